@@ -1,0 +1,1 @@
+"""Optimal-transport routing of cyclists on a city's roads and protected tracks."""

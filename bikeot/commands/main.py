@@ -1,0 +1,61 @@
+"""The `bikeot` program: its commands, its logging and its exit codes."""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from bikeot.commands import cities, db, demo, ingest, query, solve
+from bikeot.commands.output import stderr
+from bikeot.errors import BikeotError, InputError
+from bikeot.text import printable
+
+app = typer.Typer(
+    name="bikeot",
+    help="Where cyclists would ride, what holds them up, and what to build next.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for group in (demo, ingest, solve, query, cities):
+    app.add_typer(group.app)
+app.add_typer(db.app, name="db", rich_help_panel="Stored data")
+
+
+class _StderrHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        message = printable(record.getMessage())
+        if record.levelno >= logging.WARNING:
+            stderr.print(f"Warning: {message}", style="yellow")
+        else:
+            stderr.print(message)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("bikeot"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print only results and warnings.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    log = logging.getLogger("bikeot")
+    log.handlers = [_StderrHandler()]
+    log.setLevel(logging.WARNING if quiet else logging.INFO)
+
+
+def main(args: list[str] | None = None) -> None:
+    """Run a command. Bad input exits with 2, and any other failure with 1."""
+    try:
+        app(args, prog_name="bikeot")
+    except (BikeotError, OSError) as error:
+        stderr.print(f"Error: {printable(str(error))}", style="red")
+        sys.exit(2 if isinstance(error, InputError) else 1)

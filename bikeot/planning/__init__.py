@@ -1,0 +1,1 @@
+"""What to build: scenarios, bridge criticality and plans under a budget."""

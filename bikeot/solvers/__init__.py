@@ -1,0 +1,1 @@
+"""Solvers: a network, a demand and edge weights in, a flow out."""

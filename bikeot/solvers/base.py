@@ -1,0 +1,27 @@
+"""What all solvers have in common."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+from bikeot.demand import Demand
+from bikeot.flow import Flow
+from bikeot.network import Network
+from bikeot.weights import Weights
+
+
+class Router(Protocol):
+    """A solver made ready for one network and one demand. Threads may share it."""
+
+    def route(self, weights: Weights) -> Flow: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solver(ABC):
+    """A way to route trips. Its fields are its settings, and are stored with each run."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def prepare(self, network: Network, demand: Demand) -> Router:
+        """Do the work that every set of weights shares."""

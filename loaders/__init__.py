@@ -1,0 +1,1 @@
+"""Moving cities between files, arrays and Neo4j."""

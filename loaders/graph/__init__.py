@@ -1,0 +1,1 @@
+"""Cities and results to and from Neo4j."""

@@ -1,0 +1,1 @@
+"""Fixtures that give tests a Neo4j of their own."""
