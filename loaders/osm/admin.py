@@ -29,7 +29,9 @@ def admin_areas(
     """
     relations = read_relations(paths, "boundary", "administrative")
     wanted = [relation for relation in relations if relation.tags.get("admin_level") == str(level)]
-    extract = read_ways(paths, ids={way for relation in wanted for way in relation.ways}) if wanted else Extract()
+    extract = (
+        read_ways(paths, ids={way for relation in wanted for way in relation.ways}) if wanted else Extract()
+    )
     areas = sorted(zip(map(_name, wanted), _polygons(wanted, extract), strict=True), key=lambda area: area[0])
     if partial := [name for name, polygon in areas if polygon.is_empty]:
         log.info(f"Left out {len(partial)} areas whose borders are not all there: {', '.join(partial)}.")

@@ -60,13 +60,15 @@ def read_osm(
     rules: str = "default",
     boundary: BaseGeometry | None = None,
     account: Account,
+    label: str | None = None,
 ) -> Streets:
     """The streets in PBF, XML and Overpass JSON files, between junctions named by their OSM node ids.
 
     A `boundary` keeps what lies far from it out of memory. The exact cut is left to `boundary.clip`.
+    Messages name the files, unless a `label` stands for them.
     """
     check_rules(rules)
-    files = ", ".join(path.name for path in paths)
+    files = label or ", ".join(path.name for path in paths)
     area = None if boundary is None else routable_area(boundary)
     extract = read_ways(paths, bounds=None if area is None else _padded(area))
     ways = [extract.ways[way] for way in sorted(extract.ways)]

@@ -1,0 +1,50 @@
+"""Streets and districts for places that are given by name."""
+
+from collections.abc import Sequence
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from bikeot.arrays import Objects
+from bikeot.errors import InputError
+from bikeot.loaders.account import Account
+from bikeot.loaders.boundary import clip, routable_area
+from bikeot.loaders.osm.admin import admin_areas
+from bikeot.loaders.osm.read import read_osm
+from bikeot.loaders.osm.rules import check_rules
+from bikeot.loaders.osm.services import geocode, overpass
+from bikeot.loaders.streets import Streets
+
+_SLACK_DEGREES = 0.002  # Overpass is asked for a simple outline that lies about this far outside the true one
+
+
+def place_boundary(names: Sequence[str]) -> BaseGeometry:
+    """The named places, joined into one WGS 84 area."""
+    if not names or not all(name.strip() for name in names):
+        raise InputError("A place needs a name, such as 'Frederiksberg, Denmark'.")
+    return shapely.union_all(
+        [shapely.make_valid(geocode(name.strip()), method="structure") for name in names]
+    )
+
+
+def fetch_places(names: Sequence[str], *, rules: str = "default", account: Account) -> Streets:
+    """The streets of the named places, cut to them. One download serves both rule sets."""
+    check_rules(rules)
+    places = place_boundary(names)
+    reply = overpass(f"({_within(places, 'way[highway]')});(._;>;);out qt;")
+    streets = read_osm([reply], rules=rules, boundary=places, account=account, label=" and ".join(names))
+    return clip(streets, places, account)
+
+
+def fetch_admin_areas(names: Sequence[str], level: int) -> tuple[list[str], Objects]:
+    """The names and WGS 84 polygons of the areas at an `admin_level` in the named places."""
+    places = place_boundary(names)
+    selector = f"relation[boundary=administrative][admin_level={level:d}]"
+    return admin_areas([overpass(f"({_within(places, selector)});out geom;")], level, boundary=places)
+
+
+def _within(places: BaseGeometry, selector: str) -> str:
+    outline = routable_area(places).buffer(2 * _SLACK_DEGREES).simplify(_SLACK_DEGREES)
+    rings = shapely.get_exterior_ring(shapely.get_parts(outline))
+    corners = (" ".join(f"{lat:.5f} {lon:.5f}" for lon, lat in ring.coords[:-1]) for ring in rings)
+    return "".join(f'{selector}(poly:"{polygon}");' for polygon in corners)
