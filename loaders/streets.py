@@ -18,7 +18,7 @@ FORWARD, BOTH_WAYS, BACKWARD = 1, 0, -1  # how cyclists may ride a line that is 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Streets:
-    """A row for each street between two junctions, whichever way it is ridden. Make one with `from_arrays`."""
+    """A row for each street between two junctions, whichever way it is ridden. Made by `from_arrays`."""
 
     u: NDArray[Any]  # the source's ids of both ends: all whole numbers, or all text
     v: NDArray[Any]

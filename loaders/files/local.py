@@ -1,0 +1,135 @@
+"""Finding a file on this machine, unpacking it within limits, and decoding its text."""
+
+import codecs
+import gzip
+import logging
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+from typing import TypeAlias
+
+from bikeot.errors import InputError, suggest
+from bikeot.limits import MAX_TEXT_BYTES, MAX_UNPACKED_BYTES
+
+log = logging.getLogger(__name__)
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+ARCHIVES = (".zip", ".gz")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # begins like UTF-16's, so it comes first
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_STRAY = "[\udc80-\udcff]"  # what "surrogateescape" makes of a byte that is not UTF-8
+
+
+def local_file(name: FilePath) -> tuple[Path, str | None]:
+    """The file that `FILE` or `FILE:PART` names, and the part: a layer, a sheet or an archive's member."""
+    text = os.fspath(name)
+    if re.match(r"[A-Za-z][\w+.-]+:/|/vsi[a-z]", text) and not Path(text).exists():
+        raise InputError(f"{text} is not a local file. Download it, and give its path.")
+    file, _, part = text.rpartition(":")
+    for path, chosen in ((Path(text), None), (Path(file), part)):
+        path = Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on "~name.csv")
+        if path.is_file():
+            if not os.access(path, os.R_OK):
+                raise InputError(f"You have no permission to read {path}.")
+            if not path.stat().st_size:
+                raise InputError(f"{path} is empty.")
+            return path, chosen
+    path = Path(text)
+    if path.exists():
+        raise InputError(f"{text} is {'a folder' if path.is_dir() else 'no regular file'}. Name a file.")
+    neighbours = (entry.name for entry in path.parent.glob("*"))
+    raise InputError(f"There is no file {text}.{suggest(path.name, neighbours)}")
+
+
+def check_size(name: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(
+            f"{name} holds more than {limit / 2**30:g} GiB, the limit for its kind. Cut it to one city."
+        )
+
+
+def choose_part(name: str, parts: Sequence[str], chosen: str | None, hints: Sequence[str] = ()) -> str:
+    """The layer or member that the user chose, else the only one, else the only one that a hint names."""
+    if chosen is not None:
+        found = [part for part in parts if chosen.casefold() in (part.casefold(), Path(part).stem.casefold())]
+        if not found:
+            raise InputError(f"{name} has no {chosen!r} (found: {', '.join(parts)}).")
+        return found[0]
+    for found in (list(parts), *([part for part in parts if hint in part.casefold()] for hint in hints)):
+        if len(found) == 1:
+            return found[0]
+    raise InputError(f"{name} holds {', '.join(parts)}. Choose one, as in {name}:{parts[0]}.")
+
+
+@contextmanager
+def unpacked(path: Path, suffixes: Sequence[str], part: str | None, hints: Sequence[str]) -> Iterator[Path]:
+    """A temporary copy of what a .gz holds, or of a .zip's member with one of the suffixes."""
+    with TemporaryDirectory(prefix="bikeot-") as folder:
+        try:
+            if path.suffix.lower() == ".gz":
+                file = _gunzip(path, Path(folder, path.stem))
+            else:
+                file = _unzip(path, Path(folder), suffixes, part, hints)
+        except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
+            raise InputError(f"{path.name} cannot be unpacked: {error}.") from error
+        yield file
+
+
+def _gunzip(path: Path, target: Path) -> Path:
+    with gzip.open(path) as packed, target.open("wb") as file:
+        while chunk := packed.read(2**24):  # a .gz does not state its size
+            check_size(path.name, file.tell() + len(chunk), MAX_TEXT_BYTES)
+            file.write(chunk)
+    return target
+
+
+def _unzip(path: Path, folder: Path, suffixes: Sequence[str], part: str | None, hints: Sequence[str]) -> Path:
+    with zipfile.ZipFile(path) as archive:
+        check_size(path.name, sum(member.file_size for member in archive.infolist()), MAX_UNPACKED_BYTES)
+        names = [name for name in archive.namelist() if not PurePosixPath(name).name.startswith(".")]
+        data = [name for name in names if name.lower().endswith(tuple(suffixes))]
+        if not data:
+            raise InputError(f"{path.name} holds no file that can be read here ({', '.join(suffixes)}).")
+        if part is None:
+            data = [name for name in data if not name.lower().endswith(".txt")] or data  # a licence, say
+        chosen = choose_part(path.name, data, part, hints)
+        stem = chosen.rpartition(".")[0]
+        companions = [name for name in names if name.rpartition(".")[0] == stem]
+        return {name: Path(archive.extract(name, folder)) for name in companions}[chosen]
+
+
+def read_text(path: Path, name: str) -> str:
+    """A file's text: Unicode of any kind, or else Western European, with a warning."""
+    check_size(name, path.stat().st_size, MAX_TEXT_BYTES)
+    data = path.read_bytes()
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:4].count(0) == 2:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8-sig")
+    except UnicodeDecodeError as error:
+        text = data.decode("utf-8-sig", "surrogateescape")
+        # Western words have an accent here and there. Other scripts, and binary files, have long runs.
+        if encoding or (re.search(rb"[\x80-\xff]{4}", data) and re.search(f"{_STRAY}[^\0-\x7f]", text)):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{name}, line {line}: the text is not UTF-8, and its encoding cannot be told. "
+                "Save it as UTF-8."
+            ) from error
+    first = next(re.finditer(_STRAY, text)).start()
+    text = re.sub(_STRAY, lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+    log.warning(
+        f"{name} is not UTF-8, and was read in the Windows-1252 encoding. "
+        f"If {text[max(first - 8, 0) : first + 9]!r} looks wrong, save it as UTF-8."
+    )
+    return text
