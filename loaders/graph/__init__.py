@@ -1,1 +1,1 @@
-"""Cities and results to and from Neo4j."""
+"""Cities and runs into Neo4j, and out again."""

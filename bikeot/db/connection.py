@@ -1,0 +1,122 @@
+"""A connection to Neo4j, whose failures arrive as bikeot's own errors."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Self, TypeAlias
+
+import neo4j
+from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jError
+
+from bikeot.db.address import Address
+from bikeot.db.server import LocalServer
+from bikeot.db.statements import statement
+from bikeot.errors import BikeotError, DatabaseError, InputError
+
+Row: TypeAlias = dict[str, Any]
+
+CONNECT_SECONDS = 5
+
+logging.getLogger("neo4j").addHandler(logging.NullHandler())  # the driver logs each error that it raises
+
+
+class Rows(list[Row]):
+    """A statement's result, which knows its `columns` even when it has no rows."""
+
+    def __init__(self, result: neo4j.Result) -> None:
+        self.columns = list(result.keys())
+        super().__init__(dict(record) for record in result)
+
+
+class Database:
+    """An open connection. Threads may share it; `close` it, or use it in a `with` block."""
+
+    def __init__(self, address: Address) -> None:
+        self.address = address
+        if "@" in address.uri:
+            raise InputError("NEO4J_URI cannot hold a login: set NEO4J_USERNAME and NEO4J_PASSWORD.")
+        try:
+            self._driver = neo4j.GraphDatabase.driver(
+                address.uri,
+                auth=(address.username, address.password) if address.password else None,
+                connection_timeout=CONNECT_SECONDS,
+                connection_acquisition_timeout=CONNECT_SECONDS,
+                liveness_check_timeout=1,  # a notebook's connection outlives restarts of the server
+                notifications_min_severity="OFF",
+                telemetry_disabled=True,
+            )
+        except (ConfigurationError, ValueError) as error:
+            raise InputError(
+                f"NEO4J_URI is {address.uri!r}, but should look like bolt://HOST:7687 or neo4j+s://HOST."
+            ) from error
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Database({self.address.uri!r})"
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def version(self) -> str:
+        return str(self.cypher(statement("schema/version"))[0]["version"])
+
+    def cypher(self, text: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False) -> Rows:
+        """Run one statement. The server refuses any change unless `write` is set."""
+        with self.session(write=write) as session:
+            return Rows(session.run(text, dict(parameters or {})))
+
+    @contextmanager
+    def session(self, *, write: bool) -> Iterator[neo4j.Session]:
+        mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
+        try:
+            with self._driver.session(
+                database=self.address.database or None,
+                default_access_mode=mode,
+                bookmark_manager=self._driver.execute_query_bookmark_manager,  # read one's own writes
+            ) as session:
+                yield session
+        except (Neo4jError, DriverError) as error:
+            raise self._explain(error) from error
+        except UnicodeEncodeError as error:
+            raise InputError(f"{error.object[:80]!r} is not valid Unicode text.") from error
+
+    def _explain(self, error: Neo4jError | DriverError) -> BikeotError:
+        where = f"Neo4j at {self.address.uri}"
+        if isinstance(error, DriverError):
+            return DatabaseError(f"Lost the connection to {where}. `bikeot db status` shows whether it runs.")
+        code = error.code or ""
+        if isinstance(error, AuthError) or code.endswith("AuthenticationRateLimit"):
+            return DatabaseError(f"{where} refused the login. Check NEO4J_USERNAME and NEO4J_PASSWORD.")
+        if code.endswith("DatabaseNotFound"):
+            return DatabaseError(f"{where} has no database {self.address.database!r}. Check NEO4J_DATABASE.")
+        if code.endswith("AccessMode"):
+            return InputError("That statement changes the database. Allow it with --write.")
+        if code.startswith(("Neo.ClientError.Statement.", "Neo.ClientError.Procedure.")):
+            return InputError(f"Neo4j refused the statement: {error.message}")
+        if "Memory" in code:
+            return DatabaseError(
+                f"{where} ran out of memory, and nothing was changed. Give it a larger heap: "
+                "for the local server, `bikeot db stop` and set BIKEOT_NEO4J_HEAP to, say, 8g."
+            )
+        return DatabaseError(f"{where} failed: {error.message}")
+
+
+def connect(address: Address | None = None) -> Database:
+    """Connect to the server that NEO4J_URI names, or else to the local one, which starts if need be."""
+    db = Database(address or Address.from_environment() or LocalServer().start())
+    try:
+        db.cypher(statement("schema/ping"))
+    except BikeotError as error:
+        db.close()
+        if isinstance(error.__cause__, DriverError):
+            raise DatabaseError(
+                f"Cannot reach Neo4j at {db.address.uri}. Check that it runs, and check NEO4J_URI: "
+                "without it, bikeot starts a server of its own."
+            ) from error
+        raise
+    return db

@@ -1,0 +1,4 @@
+// Deletes a city and all that belongs to it.
+// $city
+MATCH (n:Bikeot {city: $city})
+DETACH DELETE n

@@ -1,0 +1,5 @@
+// Takes a city's lock until the transaction ends, whether or not the city exists.
+// Creating a unique value locks its index entry, and the lock outlasts the node.
+// $city
+CREATE (lock:BikeotLock {city: $city})
+DELETE lock

@@ -1,0 +1,3 @@
+// The names of all cities.
+MATCH (c:Bikeot:City)
+RETURN c.name AS name

@@ -1,0 +1,105 @@
+"""A city out of Neo4j, as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from bikeot.bridges import Bridges
+from bikeot.city import City
+from bikeot.db.connection import Database, Row
+from bikeot.db.transaction import Transaction, transaction
+from bikeot.districts import Districts
+from bikeot.errors import DatabaseError, InputError
+from bikeot.network import Layer, Network
+
+TEXT_COLUMNS = frozenset({"source_id", "name", "highway", "geometry"})
+
+
+def load_city(
+    db: Database, name: str, *, districts: Sequence[str] | None = None, details: bool = True
+) -> City:
+    """A stored city, or the part of it that lies in the named `districts`, numbered anew.
+
+    Without `details`, edges have no names or shapes and nodes no source ids: solving needs none of them.
+    """
+    with transaction(db, name) as tx:
+        city = read_city(tx, details=details)
+    return (
+        city if districts is None else _part(city, [districts] if isinstance(districts, str) else districts)
+    )
+
+
+def read_city(tx: Transaction, *, details: bool) -> City:
+    stored = tx.properties
+    nodes = _columns(tx.run("city/junctions", details=details)[0], stored["nodes"], tx.city)
+    edges = _columns(tx.run("city/edges", details=details)[0], stored["edges"], tx.city)
+    has_track, bridge_id, district = edges.pop("has_track"), edges.pop("bridge_id"), nodes.pop("district")
+    if details:
+        edges["geometry"] = shapely.from_wkt(edges["geometry"])
+    node_layer = np.where(nodes.pop("is_bike"), Layer.BIKE, Layer.ROAD)
+    network = Network.from_arrays(node_layer=node_layer, **nodes, **edges)
+
+    areas, bridges = tx.run("city/districts"), tx.run("city/bridges")
+    polygons = np.asarray(shapely.from_wkt(np.array([area["geometry"] for area in areas], dtype=object)))
+    screen_line = np.zeros(network.n_edges, dtype=bool)
+    screen_line[[edge for bridge in bridges for edge in bridge["screen_line"]]] = True
+    return City(
+        name=tx.city,
+        network=network,
+        districts=Districts(
+            tuple(area["name"] for area in areas), polygons, district, stored["grid_districts"]
+        ),
+        bridges=Bridges(tuple(bridge["name"] for bridge in bridges), bridge_id, screen_line),
+        has_track=has_track,
+        rules=stored.get("rules"),
+        source=stored["source"],
+        dropped_km=stored["dropped_km"],
+        revision=stored["revision"],
+    )
+
+
+def _columns(lists: Row, count: int, city: str) -> dict[str, NDArray[Any]]:
+    """The lists as arrays in order of `id`. Those of details that were not asked for are left out."""
+    ids = np.array(lists.pop("id"))
+    order = np.argsort(ids)
+    lists = {key: values for key, values in lists.items() if values or key not in TEXT_COLUMNS}
+    if not np.array_equal(ids[order], np.arange(count)) or any(len(each) != count for each in lists.values()):
+        raise DatabaseError(
+            f"Junctions or edges of city {city!r} were added, removed or emptied outside bikeot. "
+            "Ingest it again with --replace."
+        )
+    return {
+        key: np.array([text or None for text in values] if key in TEXT_COLUMNS else values, _dtype(key))[
+            order
+        ]
+        for key, values in lists.items()
+    }
+
+
+def _dtype(column: str) -> type | None:
+    return object if column in TEXT_COLUMNS else None
+
+
+def _part(city: City, names: Sequence[str]) -> City:
+    network, districts, bridges = city.network, city.districts, city.bridges
+    nodes = districts.nodes_in(names)
+    edges = nodes[network.u] & nodes[network.v]
+    if not edges.any():
+        raise InputError(f"No street of {city.name!r} lies within the districts {list(names)}.")
+    kept = np.flatnonzero([name in names for name in districts.names])
+    return replace(
+        city,
+        network=network.subnetwork(nodes),
+        districts=replace(
+            districts,
+            names=tuple(districts.names[at] for at in kept),
+            polygons=districts.polygons[kept],
+            of_node=np.searchsorted(kept, districts.of_node[nodes]),
+        ),
+        bridges=replace(bridges, of_edge=bridges.of_edge[edges], screen_line=bridges.screen_line[edges]),
+        has_track=city.has_track[edges],
+    )

@@ -1,0 +1,121 @@
+"""A city into Neo4j."""
+
+import dataclasses
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+import numpy as np
+from neo4j.spatial import WGS84Point
+
+from bikeot.bridges import NO_BRIDGE
+from bikeot.city import City
+from bikeot.db.connection import Database, Row
+from bikeot.db.schema import SCHEMA_VERSION
+from bikeot.db.transaction import Transaction, transaction
+from bikeot.districts import NO_DISTRICT
+from bikeot.loaders.graph.revision import fingerprint, new_revision
+from bikeot.loaders.graph.streets import street_labels
+from bikeot.loaders.graph.values import rows, wkt
+from bikeot.metrics import ratio
+from bikeot.network import Layer, Network
+from bikeot.service import district_km
+
+
+def store_city(db: Database, city: City, *, replace: bool = False) -> City:
+    """Store a city, all of it or nothing, and return it with its revision.
+
+    With `replace`, a city of the same name goes, and so do its runs.
+    """
+    network, revision = city.network, new_revision()
+    properties = {
+        "schema_version": SCHEMA_VERSION,
+        "revision": revision,
+        "created": datetime.now(UTC),
+        "rules": city.rules,
+        "source": city.source,
+        "nodes": network.n_nodes,
+        "edges": network.n_edges,
+        "road_km": network.road_km,
+        "bike_km": network.bike_km,
+        "dropped_km": float(city.dropped_km),
+    }
+    with transaction(db, city.name, write=True, new=True) as tx:
+        tx.reset_city(properties, replace=replace)
+        junctions = tx.create(["Junction"], _junctions(network))
+        _store_edges(tx, city, junctions)
+        tx.attach("Bridge", _bridges(city))
+        store_districts(tx, city, junctions)
+    return dataclasses.replace(city, revision=revision)
+
+
+def store_districts(tx: Transaction, city: City, junctions: Sequence[str]) -> None:
+    """`junctions` are the element ids of the city's junctions, in order."""
+    network, districts = city.network, city.districts
+    road_km, bike_km = (
+        district_km(network, districts, edges) for edges in (network.is_road, network.is_bike)
+    )
+    properties = rows(
+        id=np.arange(len(districts)),
+        name=list(districts.names),
+        geometry=wkt(districts.polygons),
+        road_km=road_km,
+        bike_km=bike_km,
+        coverage_road=ratio(road_km, road_km + bike_km),
+        coverage_bike=ratio(bike_km, road_km + bike_km),
+    )
+    elements = tx.attach("District", properties)
+    members = zip(junctions, districts.of_node.tolist(), strict=True)
+    tx.link("IN_DISTRICT", [(junction, elements[at], {}) for junction, at in members if at != NO_DISTRICT])
+    tx.update_city(districts=len(districts), grid_districts=districts.is_grid, fingerprint=fingerprint(city))
+
+
+def _junctions(network: Network) -> list[Row]:
+    return rows(
+        id=np.arange(network.n_nodes),
+        layer=np.array([layer.label for layer in Layer])[network.node_layer],
+        location=list(map(WGS84Point, network.lonlat.tolist())),
+        source_id=network.source_id,
+    )
+
+
+def _store_edges(tx: Transaction, city: City, junctions: Sequence[str]) -> None:
+    network, bridge_id = city.network, city.bridges.of_edge
+    properties = rows(
+        id=np.arange(network.n_edges),
+        length_m=network.length,
+        name=network.name,
+        street=street_labels(network),
+        highway=network.highway,
+        oneway=network.oneway,
+        bridge=network.bridge,
+        tunnel=network.tunnel,
+        bridge_id=np.where(bridge_id == NO_BRIDGE, np.array(None), bridge_id),
+        has_track=np.where(network.is_road, city.has_track, np.array(None)),
+        geometry=wkt(network.geometry),
+    )
+    u, v = network.u.tolist(), network.v.tolist()
+    for layer in Layer:
+        edges = np.flatnonzero(network.layer == layer).tolist()
+        tx.link(layer.name, [(junctions[u[edge]], junctions[v[edge]], properties[edge]) for edge in edges])
+
+
+def _bridges(city: City) -> list[Row]:
+    network, bridges = city.network, city.bridges
+    decks = np.flatnonzero(bridges.of_edge != NO_BRIDGE)
+    middles = network.plane.lonlat((network.xy[network.u[decks]] + network.xy[network.v[decks]]) / 2)
+    properties = []
+    for number, name in enumerate(bridges.names):
+        own = bridges.of_edge[decks] == number
+        crossed = own & bridges.screen_line[decks]
+        screen_line = decks[crossed]
+        spots = middles[crossed if crossed.any() else own].tolist()
+        properties.append(
+            {
+                "id": number,
+                "name": name,
+                "screen_line": screen_line.tolist(),
+                "protected": bool(network.is_bike[screen_line].any() or city.has_track[screen_line].any()),
+                "location": WGS84Point(spots[0]) if spots else None,
+            }
+        )
+    return properties
