@@ -30,6 +30,12 @@ def list_runs(db: Database, city_name: str) -> list[Row]:
     return [{column: run.get(column) for column in RUN_COLUMNS} for run in runs]
 
 
+def check_city_name(db: Database, city_name: str, *, replace: bool = False) -> None:
+    """Refuse, before any file is read, a name that `store_city` would refuse afterwards."""
+    with transaction(db, city_name, new=True) as tx:
+        tx.check_free(replace=replace)
+
+
 def publish(db: Database, city_name: str, run_name: str) -> None:
     """Make a stored run's values the plain properties of the city's edges, junctions and districts."""
     with transaction(db, city_name, write=True) as tx:

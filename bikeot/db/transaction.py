@@ -56,13 +56,16 @@ class Transaction:
         self.run("city/update", properties=properties)
         self.properties |= properties
 
-    def reset_city(self, properties: Mapping[str, Any], *, replace: bool) -> None:
-        """Leave only the City node, with these properties."""
+    def check_free(self, *, replace: bool) -> None:
         if self.properties and not replace:
             raise InputError(
                 f"There is already a city {self.city!r}. Choose another name, "
                 "or use --replace, which also removes its runs."
             )
+
+    def reset_city(self, properties: Mapping[str, Any], *, replace: bool) -> None:
+        """Leave only the City node, with these properties."""
+        self.check_free(replace=replace)
         if self.properties:
             self.run("city/clear")
         self.run("city/reset", properties=properties)
