@@ -1,11 +1,14 @@
 """Small made-up networks."""
 
+from dataclasses import replace
+
 import numpy as np
 from hypothesis import strategies as st
 
 from bikeot.demand import Demand
 from bikeot.network import NEGLIGIBLE_M, Layer, Network
 from bikeot.plane import Plane
+from bikeot.weights import Weights
 
 
 def grid_town(size=6, *, track_rows=(2,), seed=0):
@@ -70,3 +73,15 @@ def tangles(draw, *, ties=None, connected=True):
     trips = rng.exponential(draw(st.sampled_from([1e-3, 1, 1e4])), shape) * (rng.random(shape) < 0.5)
     trips[0, 1] = trips.max() or 1
     return network, Demand(origins, trips)
+
+
+@st.composite
+def any_weights(draw, network, *, directed=False):
+    """Weights at some α, maybe with closed edges, and if `directed` maybe with one-way streets and hills."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    closed = rng.random(network.n_edges) < draw(st.sampled_from([0, 0, 0.15]))
+    alpha = draw(st.sampled_from([0.1, 0.5, 0.8, 1]))
+    weights = Weights.of(network, alpha, oneway=directed and draw(st.booleans()), closed=closed)
+    if directed and draw(st.booleans()):
+        return replace(weights, backward=weights.backward * rng.uniform(0.5, 2, network.n_edges))
+    return weights
