@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 NO_DISTRICT = -1
 FRINGE_M = 500.0  # a street that leaves the city ends about this far beyond its border
-SLIVER_M = 50.0  # a gap between districts that no circle of this radius fits in is a drawing error
+SLIVER_M = 50.0  # a gap between districts with no junction this far from its edge is water or a slip
 GRID_CELLS = 4  # along the city's longer side
 
 
@@ -31,6 +31,11 @@ class Districts:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def sizes(self) -> Ints:
+        """The number of nodes in each district."""
+        return np.bincount(self.of_node[self.of_node != NO_DISTRICT], minlength=len(self))
 
     @classmethod
     def assign(cls, network: Network, names: Sequence[str], polygons: Objects) -> Self:
@@ -90,7 +95,9 @@ class Districts:
 
 
 def _in_enclave(points: Objects, areas: Objects) -> Bools:
+    """Marks the points in those holes between the areas that have streets of their own, unlike a harbour."""
     rings, part = shapely.get_rings(shapely.get_parts(shapely.union_all(areas)), return_index=True)
     holes = np.asarray(shapely.polygons(rings[1:][np.diff(part) == 0]))  # a part's first ring is its shell
-    wide = ~shapely.is_empty(shapely.buffer(holes, -SLIVER_M))
-    return np.asarray(shapely.intersects(shapely.union_all(holes[wide]), points))
+    tree = shapely.STRtree(points)
+    settled = np.unique(tree.query(shapely.buffer(holes, -SLIVER_M), predicate="intersects")[0])
+    return np.isin(np.arange(len(points)), tree.query(holes[settled], predicate="intersects")[1])

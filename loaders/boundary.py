@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from bikeot.arrays import Objects
+from bikeot.arrays import Bools, Objects
 from bikeot.errors import InputError
 from bikeot.loaders.account import Account
 from bikeot.loaders.streets import Streets
@@ -24,18 +24,25 @@ def routable_area(boundary: BaseGeometry) -> BaseGeometry:
     return shapely.union_all(parts)
 
 
-def clip(streets: Streets, boundary: BaseGeometry, account: Account) -> Streets:
+def clip(streets: Streets, boundary: BaseGeometry | None, account: Account) -> Streets:
     """The streets that touch the boundary's routable area, each whole up to its next junction."""
+    return streets[within(streets, boundary, account)]
+
+
+def within(streets: Streets, boundary: BaseGeometry | None, account: Account) -> Bools:
+    """Marks the streets that `clip` keeps, and accounts for the others."""
+    if boundary is None:
+        return np.ones(len(streets), bool)
     area = routable_area(boundary)
     shapely.prepare(area)
     inside = shapely.intersects(area, streets.geometry)
     if not inside.any():
         raise InputError(
             "No street lies within the boundary. Check that both show the same place, "
-            "and the boundary's coordinate system."
+            "and the boundary's coordinate system and order of axes."
         )
     account.drop("outside the boundary", streets[~inside].km)
-    return streets[inside]
+    return inside
 
 
 def _shells(area: BaseGeometry) -> Objects:

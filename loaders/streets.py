@@ -144,7 +144,7 @@ def to_network(streets: Streets) -> Network:
 
     on_road, on_track = np.flatnonzero(node_layer == Layer.ROAD), np.flatnonzero(node_layer == Layer.BIKE)
     _, road, track = np.intersect1d(node_junction[on_road], node_junction[on_track], return_indices=True)
-    order = _edge_order(edges, u, v, oneway)
+    order = edge_order(edges, u, v, oneway)
 
     def then(values: NDArray[Any], transfers: ArrayLike | None) -> NDArray[Any]:
         return np.concatenate([values[order], np.broadcast_to(np.asarray(transfers), len(road))])
@@ -167,7 +167,8 @@ def to_network(streets: Streets) -> Network:
     )
 
 
-def _edge_order(edges: Streets, u: Ints, v: Ints, oneway: Bools) -> Ints:
+def edge_order(edges: Streets, u: Ints, v: Ints, oneway: Bools) -> Ints:
+    """An order of the edges by their ends and by what they hold, whatever order they came in."""
     order = np.lexsort((edges.length, v, u))
     same = (np.diff(np.column_stack([u, v, edges.length])[order], axis=0) == 0).all(axis=1)
     tied = order[np.r_[same, False] | np.r_[False, same]]  # few, so they can be told apart as text

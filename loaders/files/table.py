@@ -100,7 +100,7 @@ class Table:
         Coordinates are not `grouped` in thousands, so there a lone mark is the decimal one.
         """
         point, comma = np.array([cells.readings(cell) for cell in self.columns[column]]).reshape(-1, 2).T
-        numbers: Floats = np.where(np.isnan(point), comma, point)
+        numbers = np.asarray(np.where(np.isnan(point), comma, point), dtype=float)
         bad = ~np.isfinite(numbers)
         if optional:
             bad[bad] = [not cells.is_blank(cell) for cell in self.columns[column][bad]]

@@ -1,0 +1,157 @@
+"""Streets from files of lines, joined by their node ids or, without any, where they meet."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from bikeot.arrays import Bools, Floats, Objects
+from bikeot.errors import InputError
+from bikeot.loaders.account import Account
+from bikeot.loaders.boundary import within
+from bikeot.loaders.doubles import merge_doubles
+from bikeot.loaders.files.features import read_features
+from bikeot.loaders.files.table import Table
+from bikeot.loaders.files.tables import Source
+from bikeot.loaders.files.tags import stated_layers, tagged
+from bikeot.loaders.joining import UNJOINED, join_lines
+from bikeot.loaders.streets import Streets, line_ends
+from bikeot.plane import Plane
+
+log = logging.getLogger(__name__)
+
+END_COLUMNS = (
+    *(("u", "v"), ("source", "target"), ("from", "to"), ("from_node", "to_node"), ("from_id", "to_id")),
+    *(("from_node_id", "to_node_id"), ("start_node", "end_node"), ("node1", "node2"), ("fnode", "tnode")),
+)
+EDGE_COLUMNS = (
+    *(column for pair in END_COLUMNS for column in pair),
+    "layer",
+    "highway",
+    "length_m",
+    "length",
+)
+MAX_SPREAD_M = 50.0  # line ends that lie farther apart than this are not at one junction
+NO_ID = ""
+
+
+def read_lines(
+    sources: dict[str, Source],
+    *,
+    rules: str,
+    crs: str | None,
+    tolerance: float,
+    boundary: BaseGeometry | None,
+    account: Account,
+) -> tuple[Streets, bool]:
+    """The lines of "streets", or of "roads" and "tracks", and whether the rules classified them."""
+    parts, classified, near = [], False, None
+    for role, source in sources.items():
+        table, shapes = read_features(
+            source, "LineString", expect=EDGE_COLUMNS, role=role, crs=crs, near=near
+        )
+        account.note(f"Read {len(table):,} lines from {table.name}.")
+        table, streets = _single_lines(table, shapes, account)
+        if role == "streets":
+            layers = stated_layers(table, ("road", "bike", "both"))
+        else:
+            layers = np.full(len(table), "road" if role == "roads" else "bike", object)
+        parts.append(merge_doubles(tagged(streets, table, layers, rules, account), account))
+        classified, near = layers is None, line_ends(streets.geometry)[0]
+    return _joined(parts, tolerance, boundary, account), classified
+
+
+def end_columns(table: Table) -> tuple[str, str] | None:
+    """The two columns that hold the ids of each row's ends."""
+    pairs = ((table.find(first), table.find(last)) for first, last in END_COLUMNS)
+    return next(((first, last) for first, last in pairs if first and last), None)
+
+
+def with_stated_lengths(streets: Streets, table: Table, shaped: Bools, account: Account) -> Streets:
+    """The streets with the table's lengths in place of the measured ones, if those are in metres."""
+    column = table.find("length_m", "length_km", "length")
+    if column is None:
+        return streets
+    stated = table.numbers(column, optional=True) * (1000 if column == table.find("length_km") else 1)
+    table.reject(stated < 0, column, "is negative")
+    known = ~np.isnan(stated)
+    comparable = known & (streets.length > 1)
+    ratio = np.median(stated[comparable] / streets.length[comparable]) if comparable.any() else 1.0
+    if column == table.find("length") and shaped.any() and abs(ratio - 1) > 0.05:  # feet, or Web Mercator
+        account.note(f"Measured the lines of {table.name}: its column {column} is {ratio:.3g} times that.")
+        return streets
+    if not 0.7 < ratio < 3:
+        log.warning(f"In {table.name}, {column} is typically {ratio:.3g} times the distance. Check its unit.")
+    if not known.all():
+        account.note(f"Measured {(~known).sum():,} of the edges of {table.name}, whose {column} is empty.")
+    return replace(streets, length=np.where(known, stated, streets.length))
+
+
+def _single_lines(table: Table, shapes: Objects, account: Account) -> tuple[Table, Streets]:
+    """A row for each unbroken line, with the ids of its ends if all lines have ones that fit."""
+    multiple = shapely.get_type_id(shapes) != shapely.GeometryType.LINESTRING
+    shapes[multiple] = shapely.line_merge(shapes[multiple], directed=True)
+    lines, row = shapely.get_parts(shapes, return_index=True)
+    if not len(lines):
+        raise InputError(f"The lines of {table.name} have no length.")
+    table = table[row]
+    bare = Streets.from_arrays(u=NO_ID, v=NO_ID, geometry=lines, is_road=False, is_track=False)
+    columns = end_columns(table)
+    if columns is None:
+        return table, bare
+    if not any(pd.isna(table.text(column)).any() for column in columns):
+        streets = _ends_in_order(replace(bare, u=table.ids(columns[0]), v=table.ids(columns[1])))
+        astray = _astray(streets)
+        if astray.mean() <= 0.1 and len(row) == len(set(row)):
+            for column, rows in zip(columns, astray, strict=True):
+                table.reject(rows, column, f"other lines place over {MAX_SPREAD_M:g} m away")
+            return table, with_stated_lengths(streets, table, np.ones(len(table), bool), account)
+    log.warning(
+        f"{' and '.join(columns)} in {table.name} do not name both ends of every line, and are ignored."
+    )
+    return table, bare
+
+
+def _ends_in_order(streets: Streets) -> Streets:
+    """Swap u and v where other lines show that the shape runs from v to u, as in undirected exports."""
+    ids = pd.factorize(np.concatenate([streets.u, streets.v]))[0]
+    spot = pd.factorize(np.concatenate(line_ends(streets.geometry)).round(6) @ [1, 1j])[0]
+    pairing = np.concatenate([ids * len(ids) + spot, ids * len(ids) + np.roll(spot, len(streets))])
+    _, kind, counts = np.unique(pairing, return_inverse=True, return_counts=True)
+    as_drawn, reverse = counts[kind].reshape(2, 2, -1).sum(axis=1)
+    swap = reverse > as_drawn
+    return replace(streets, u=np.where(swap, streets.v, streets.u), v=np.where(swap, streets.u, streets.v))
+
+
+def _astray(streets: Streets) -> Bools:
+    """Marks the line ends, shape (2, lines), that lie far from the others with their id."""
+    lonlat: Floats = np.concatenate(line_ends(streets.geometry))
+    xy = pd.DataFrame(Plane.around(*lonlat.T).xy(lonlat))
+    offset = xy - xy.groupby(np.concatenate([streets.u, streets.v]), sort=False).transform("median")
+    return np.asarray(np.hypot(offset[0], offset[1]) > MAX_SPREAD_M).reshape(2, -1)
+
+
+def _joined(
+    parts: Sequence[Streets], tolerance: float, boundary: BaseGeometry | None, account: Account
+) -> Streets:
+    streets = Streets.concatenate(parts)
+    if not len(streets):
+        return streets
+    if (streets.u != NO_ID).all():
+        if len(parts) == 1:
+            return streets
+        together = _ends_in_order(streets)
+        roads, tracks = ({*part.u, *part.v} for part in parts)
+        if roads & tracks and not _astray(together).any():  # both mean the same junctions by the same ids
+            return together
+    inside = within(streets, boundary, account)  # joining is the slow step
+    file = np.repeat(np.arange(len(parts)), [len(part) for part in parts])[inside]
+    streets = streets[inside]
+    account.note(f"Joined the lines where they cross or end within {tolerance:g} m of each other.")
+    if not streets.bridge.any():
+        account.note("No line is marked as a bridge, so every crossing became a junction.")
+    return join_lines(streets, tolerance, np.where(streets.u != NO_ID, file, UNJOINED))

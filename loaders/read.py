@@ -1,0 +1,113 @@
+"""A city from any source, with no database."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from shapely.geometry.base import BaseGeometry
+
+from bikeot.city import City
+from bikeot.districts import Districts
+from bikeot.errors import InputError
+from bikeot.loaders.account import Account
+from bikeot.loaders.boundary import clip
+from bikeot.loaders.connected import connected_part
+from bikeot.loaders.files.areas import read_areas, read_boundary
+from bikeot.loaders.files.graphs import read_graph
+from bikeot.loaders.files.lines import read_lines
+from bikeot.loaders.files.local import FilePath
+from bikeot.loaders.files.nodes_edges import network_of, read_tables
+from bikeot.loaders.files.tables import Source
+from bikeot.loaders.sources import DistrictSources, Sources
+from bikeot.loaders.streets import to_network
+from bikeot.network import Network
+
+log = logging.getLogger(__name__)
+
+
+def read_city(
+    name: str,
+    *,
+    place: str | Sequence[str] | None = None,
+    osm: FilePath | Sequence[FilePath] | None = None,
+    graphml: Any = None,
+    streets: Source | None = None,
+    roads: Source | None = None,
+    tracks: Source | None = None,
+    nodes: Source | None = None,
+    edges: Source | None = None,
+    boundary: Source | BaseGeometry | None = None,
+    districts: Source | None = None,
+    district_name: str | None = None,
+    admin_level: int | None = None,
+    rules: str = "default",
+    crs: str | None = None,
+    tolerance: float = 1.0,
+) -> City:
+    """Read a city from one source, keep its largest connected part, and log an account of both.
+
+    The source is `place`, `osm`, `graphml`, `streets`, `roads` with `tracks`, or `nodes` with `edges`.
+    A DataFrame or GeoDataFrame may stand for a table's file, and a NetworkX or OSMnx graph for GraphML.
+    `crs` is the coordinate system of files that state none. Lines with no node ids are joined where
+    they come within `tolerance` metres.
+    """
+    options = dict(locals())
+    return city_from(options.pop("name"), Sources(**options))
+
+
+def city_from(name: str, sources: Sources) -> City:
+    """`read_city`, for options that are already checked."""
+    if not name.strip():
+        raise InputError("A city needs a name.")
+    area = None if sources.boundary is None else read_boundary(sources.boundary, crs=sources.crs)
+    account = Account()
+    whole, classified = _network(sources, area, account)
+    network, dropped_km = connected_part(whole, account)
+    if sources.districts is None and sources.admin_level is None:
+        log.info("No districts were given, so the cells of a grid stand in for them.")
+        districts = None
+    else:
+        districts = districts_from(network, sources, area)
+    rules = sources.rules if classified else None
+    return City.from_network(
+        name, network, districts, rules=rules, source=sources.label, dropped_km=dropped_km
+    )
+
+
+def districts_from(network: Network, sources: DistrictSources, area: BaseGeometry | None = None) -> Districts:
+    """A network's districts from a file of polygons, or from OpenStreetMap's areas in the `area`."""
+    if sources.districts is not None:
+        names, polygons = read_areas(
+            sources.districts, name_column=sources.district_name, crs=sources.crs, near=network.lonlat
+        )
+    elif sources.places:
+        from bikeot.loaders.osm.places import fetch_admin_areas
+
+        names, polygons = fetch_admin_areas(sources.places, sources.admin_level or 0)
+    else:
+        from bikeot.loaders.osm.admin import admin_areas
+
+        names, polygons = admin_areas(sources.extracts, sources.admin_level or 0, boundary=area)
+    return Districts.assign(network, names, polygons)
+
+
+def _network(sources: Sources, area: BaseGeometry | None, account: Account) -> tuple[Network, bool]:
+    """All of the source within the area, and whether the rules told its roads from its tracks."""
+    rules, crs = sources.rules, sources.crs
+    classified = True
+    if sources.places:
+        from bikeot.loaders.osm.places import fetch_places
+
+        streets = fetch_places(sources.places, rules=rules, account=account)
+    elif sources.extracts:
+        from bikeot.loaders.osm.read import read_osm
+
+        streets = read_osm(sources.extracts, rules=rules, boundary=area, account=account)
+    elif sources.streets is not None or sources.roads is not None:
+        streets, classified = read_lines(
+            sources.given, rules=rules, crs=crs, tolerance=sources.tolerance, boundary=area, account=account
+        )
+    else:
+        tables = read_tables(**sources.given) if sources.graphml is None else read_graph(sources.graphml)
+        return network_of(*tables, rules=rules, crs=crs, boundary=area, account=account)
+    return to_network(clip(streets, area, account)), classified

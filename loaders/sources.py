@@ -1,0 +1,114 @@
+"""What a city is to be read from, checked before anything is read."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from shapely.geometry.base import BaseGeometry
+
+from bikeot.errors import InputError
+from bikeot.loaders.files.coordinates import parse_crs
+from bikeot.loaders.files.local import FilePath, local_file
+from bikeot.loaders.files.table import source_name
+from bikeot.loaders.files.tables import Source
+from bikeot.loaders.osm.rules import check_rules
+
+MAX_TOLERANCE_M = 50.0
+_KINDS = (("place",), ("osm",), ("graphml",), ("streets",), ("roads", "tracks"), ("nodes", "edges"))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DistrictSources:
+    """The options of `read_city` that concern districts."""
+
+    districts: Source | None = None
+    district_name: str | None = None
+    admin_level: int | None = None
+    place: str | Sequence[str] | None = None
+    osm: FilePath | Sequence[FilePath] | None = None
+    crs: str | None = None
+
+    def __post_init__(self) -> None:
+        self._check_choice()
+        if self.districts is not None and self.admin_level is not None:
+            raise InputError("Districts come from --districts or from --admin-level. Give only one.")
+        if self.district_name is not None and self.districts is None:
+            raise InputError("--district-name names a column of --districts, which is not given.")
+        if self.admin_level is not None and not (self.places or self.extracts):
+            raise InputError(
+                "--admin-level takes districts from OpenStreetMap, so it needs --osm or --place."
+            )
+        if self.crs is not None:
+            parse_crs(self.crs)
+        _check_files(self.districts, *self.extracts)
+
+    def _check_choice(self) -> None:
+        count = bool(self.places) + bool(self.extracts) + (self.districts is not None)
+        if count != 1 or (self.districts is None and self.admin_level is None):
+            raise InputError("Give either --districts, or --admin-level with one of --osm and --place.")
+
+    @property
+    def places(self) -> list[str]:
+        return _listed(self.place)
+
+    @property
+    def extracts(self) -> list[Path]:
+        return list(map(Path, _listed(self.osm)))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sources(DistrictSources):
+    """The options of `read_city`."""
+
+    graphml: Any = None
+    streets: Source | None = None
+    roads: Source | None = None
+    tracks: Source | None = None
+    nodes: Source | None = None
+    edges: Source | None = None
+    boundary: Source | BaseGeometry | None = None
+    rules: str = "default"
+    tolerance: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_rules(self.rules)
+        if not 0 <= self.tolerance <= MAX_TOLERANCE_M:
+            raise InputError(f"--tolerance must be from 0 to {MAX_TOLERANCE_M:g} m, not {self.tolerance:g}.")
+        _check_files(*self.given.values(), self.boundary)
+
+    def _check_choice(self) -> None:
+        given = self.given
+        kinds = [kind for kind in _KINDS if given.keys() & set(kind)]
+        if not kinds:
+            choices = ", ".join(" with ".join(f"--{role}" for role in kind) for kind in _KINDS)
+            raise InputError(f"Give a source: one of {choices}.")
+        flags = " and ".join(f"--{role}" for role in given)
+        if len(kinds) > 1:
+            raise InputError(f"A city has one source, but {flags} are given.")
+        if lacking := set(kinds[0]) - given.keys() - {"tracks"}:  # a city may have none yet
+            raise InputError(f"{flags} needs --{lacking.pop()} too.")
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The sources of streets, by the names of their options."""
+        values = {role: getattr(self, role) for kind in _KINDS for role in kind}
+        values |= {"place": self.places or None, "osm": self.extracts or None}
+        return {role: value for role, value in values.items() if value is not None}
+
+    @property
+    def label(self) -> str:
+        files = (source_name(one, role) for role, source in self.given.items() for one in _listed(source))
+        return " and ".join(self.places or files)
+
+
+def _listed(value: Any) -> list[Any]:
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _check_files(*sources: object) -> None:
+    for source in sources:
+        if isinstance(source, str | os.PathLike):
+            local_file(source)
