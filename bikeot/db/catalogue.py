@@ -5,7 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from bikeot.db.connection import Database, Row
+from bikeot.db.connection import Database, Row, Rows
 from bikeot.db.statements import statement
 from bikeot.db.transaction import Transaction, transaction
 
@@ -15,7 +15,7 @@ RUN_COLUMNS = (
 )
 
 
-def list_cities(db: Database) -> list[Row]:
+def list_cities(db: Database) -> Rows:
     return db.cypher(statement("city/list"))
 
 

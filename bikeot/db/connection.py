@@ -20,6 +20,10 @@ CONNECT_SECONDS = 5
 logging.getLogger("neo4j").addHandler(logging.NullHandler())  # the driver logs each error that it raises
 
 
+class UnreachableError(DatabaseError):
+    """No server answers at the address."""
+
+
 class Rows(list[Row]):
     """A statement's result, which knows its `columns` even when it has no rows."""
 
@@ -114,7 +118,7 @@ def connect(address: Address | None = None) -> Database:
     except BikeotError as error:
         db.close()
         if isinstance(error.__cause__, DriverError):
-            raise DatabaseError(
+            raise UnreachableError(
                 f"Cannot reach Neo4j at {db.address.uri}. Check that it runs, and check NEO4J_URI: "
                 "without it, bikeot starts a server of its own."
             ) from error

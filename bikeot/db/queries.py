@@ -1,10 +1,10 @@
 """Named queries: the files of cypher/queries/. Each one's header declares all that bikeot needs to know.
 
-    // The purpose, in one line. Further lines may follow.
-    // Needs a published run.                      optional
-    // If empty: A hint for the user.              optional
-    // $city (text): what it means                 a parameter: text, integer, number, boolean or run
-    // $limit (integer = 20): what it means        … with a default, in JSON
+// The purpose, in one line. Further lines may follow.
+// Needs a published run.                      optional
+// If empty: A hint for the user.              optional
+// $city (text): what it means                 a parameter: text, integer, number, boolean or run
+// $limit (integer = 20): what it means        … with a default, in JSON
 """
 
 import json
@@ -14,7 +14,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from bikeot.db.connection import Database, Rows
+from bikeot.db.connection import Database, Row, Rows
 from bikeot.db.statements import CYPHER, statement
 from bikeot.db.transaction import transaction
 from bikeot.errors import InputError, suggest
@@ -56,7 +56,9 @@ class NamedQuery:
     def bind(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's value: the given one, checked, or else its default."""
         for key in given.keys() - self.kinds.keys():
-            raise InputError(f"Query {self.name} has no parameter {key!r}. It takes: {', '.join(self.kinds)}.")
+            raise InputError(
+                f"Query {self.name} has no parameter {key!r}. It takes: {', '.join(self.kinds)}."
+            )
         values = {**self.defaults, **{key: self._read(key, v) for key, v in given.items() if v is not None}}
         for key in self.kinds.keys() - values.keys():
             flag = "--city CITY" if key == "city" else f"--param {key}=VALUE"
@@ -64,6 +66,11 @@ class NamedQuery:
         if (values.get("limit") or 0) < 0:
             raise InputError(f"The limit must be 0 or more, not {values['limit']}.")
         return values
+
+    def script(self, values: Mapping[str, Any]) -> str:
+        """The query with its parameters, to paste into Neo4j Browser or Cypher Shell."""
+        pairs = ", ".join(f"{key}: {json.dumps(values[key], ensure_ascii=False)}" for key in self.kinds)
+        return f":param {{{pairs}}};\n{self.text.rstrip()};\n"
 
     def _read(self, key: str, given: Any) -> Any:
         """The value in its declared kind. Text from a command line is read as JSON."""
@@ -81,6 +88,13 @@ class NamedQuery:
 
 def query_names() -> list[str]:
     return sorted(path.stem for path in (CYPHER / "queries").glob("*.cypher"))
+
+
+def list_queries() -> list[Row]:
+    return [
+        {"query": named.name, "purpose": named.purpose, "parameters": ", ".join(named.kinds)}
+        for named in map(NamedQuery.named, query_names())
+    ]
 
 
 def query(db: Database, name: str, /, **parameters: Any) -> Rows:

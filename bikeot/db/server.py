@@ -82,6 +82,15 @@ class LocalServer:
     def uri(self) -> str:
         return f"bolt://{HOST}:{self.ports()['bolt']}"
 
+    @property
+    def browser_url(self) -> str:
+        """Neo4j Browser, with all of the login but the password filled in."""
+        ports = self.ports()
+        return f"http://{HOST}:{ports['http']}/browser/?dbms=bolt://neo4j@{HOST}:{ports['bolt']}"
+
+    def is_at(self, uri: str) -> bool:
+        return "bolt" in self.ports() and uri == self.uri
+
     def start(self) -> Address:
         """Start the server unless it runs, and wait until it answers. It outlives this process."""
         with self._lock():

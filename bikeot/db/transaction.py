@@ -3,6 +3,7 @@
 Neo4j isolates no reader from a commit in progress, so readers take the lock as well as writers.
 """
 
+import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -133,6 +134,10 @@ def _locked(session: neo4j.Session, city: str, *, write: bool) -> neo4j.Transact
         inner.close()
         return session.begin_transaction()  # a login that may only read can take no lock
     return inner
+
+
+def new_revision() -> str:
+    return uuid.uuid4().hex
 
 
 def check_name(kind: str, name: str) -> None:

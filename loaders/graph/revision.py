@@ -1,7 +1,6 @@
 """Making sure that results are stored on the city that they were computed for."""
 
 import hashlib
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -27,10 +26,6 @@ def locked(db: Database, city: City, *, write: bool = False) -> Iterator[Transac
                 "do not fit that one. Store it as a city of its own."
             )
         yield tx
-
-
-def new_revision() -> str:
-    return uuid.uuid4().hex
 
 
 def fingerprint(city: City) -> str:

@@ -11,9 +11,9 @@ from bikeot.bridges import NO_BRIDGE
 from bikeot.city import City
 from bikeot.db.connection import Database, Row
 from bikeot.db.schema import SCHEMA_VERSION
-from bikeot.db.transaction import Transaction, transaction
+from bikeot.db.transaction import Transaction, new_revision, transaction
 from bikeot.districts import NO_DISTRICT
-from bikeot.loaders.graph.revision import fingerprint, new_revision
+from bikeot.loaders.graph.revision import fingerprint
 from bikeot.loaders.graph.streets import street_labels
 from bikeot.loaders.graph.values import rows, wkt
 from bikeot.metrics import ratio

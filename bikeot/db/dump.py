@@ -1,0 +1,152 @@
+"""One city with all that belongs to it, in a file that any server can load.
+
+The file is gzipped JSON, one value a line: a header, then batches of nodes and of relationships, then an end
+mark. Relationships name nodes by their position in the file. A value that JSON lacks is an object of one
+key, such as {"point": [4326, 12.5, 55.7]}; Neo4j has no map properties, so none can be mistaken for one.
+"""
+
+import base64
+import gzip
+import json
+import uuid
+import zlib
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from neo4j import spatial, time
+
+from bikeot.db.connection import Database, Row
+from bikeot.db.transaction import BATCH, Transaction, new_revision, transaction
+from bikeot.errors import InputError
+from bikeot.limits import MAX_UNPACKED_BYTES
+
+FORMAT, VERSION = "bikeot city", 1
+MAX_LINE_BYTES = 2**30
+END = {"end": True}
+
+TIMES: dict[str, Any] = {kind.__name__: kind for kind in (time.DateTime, time.Date, time.Time, time.Duration)}
+POINTS = dict.fromkeys((4326, 4979), spatial.WGS84Point) | dict.fromkeys((7203, 9157), spatial.CartesianPoint)
+
+
+def dump_city(db: Database, name: str, path: Path | str) -> None:
+    """Write a city with its runs. An existing file is replaced only by a whole new one."""
+    path = Path(path)
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: it must be a file in a folder that exists.")
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        with transaction(db, name) as tx, gzip.open(partial, "wt", compresslevel=4, encoding="ascii") as file:
+            file.writelines(json.dumps(line, separators=(",", ":")) + "\n" for line in _lines(tx))
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def load_dump(db: Database, path: Path | str, *, name: str | None = None, replace: bool = False) -> str:
+    """Store the city that a dump holds, all of it or nothing, and return its name."""
+    path = Path(path)
+    if not path.is_file():
+        raise InputError(f"There is no file {path}.")
+    lines = _read(path)
+    try:
+        header = next(lines)
+        if header["format"] != FORMAT:
+            raise ValueError(header)
+        if header["version"] > VERSION:
+            raise InputError(f"{path} was written by a newer bikeot. Upgrade this one.")
+        city = _decoded(header["city"]) | {"revision": new_revision()}
+        with transaction(db, city["name"] if name is None else name, write=True, new=True) as tx:
+            tx.reset_city(city, replace=replace)
+            _restore(tx, lines)
+            tx.migrate()
+    except InputError:
+        raise
+    except (
+        gzip.BadGzipFile,
+        zlib.error,
+        EOFError,
+        StopIteration,
+        LookupError,
+        TypeError,
+        ValueError,
+    ) as error:
+        raise InputError(
+            f"{path} is damaged or cut short, or was not written by `bikeot db dump`. Nothing was changed."
+        ) from error
+    return tx.city
+
+
+def _lines(tx: Transaction) -> Iterator[Row]:
+    city, *nodes = tx.run("graph/nodes")
+    yield {"format": FORMAT, "version": VERSION, "city": _encoded(city["properties"])}
+    position = {city["element"]: 0}
+    for labels, batch in _batches(nodes, "labels"):
+        for node in batch:
+            position[node["element"]] = len(position)
+        yield {"labels": labels, "nodes": [_encoded(node["properties"]) for node in batch]}
+    for kind, batch in _batches(tx.run("graph/relationships"), "type"):
+        rows = [[position[row["start"]], position[row["end"]], _encoded(row["properties"])] for row in batch]
+        yield {"type": kind, "relationships": rows}
+    yield END
+
+
+def _batches(rows: Sequence[Row], key: str) -> Iterator[tuple[Any, list[Row]]]:
+    for value, group in groupby(sorted(rows, key=lambda row: row[key]), lambda row: row[key]):
+        alike = list(group)
+        size = 1 if value in (["Results"], ["Trips"]) else BATCH  # one of those holds megabytes
+        yield from ((value, alike[start : start + size]) for start in range(0, len(alike), size))
+
+
+def _read(path: Path) -> Iterator[Any]:
+    with gzip.open(path) as file:
+        while line := file.readline(MAX_LINE_BYTES):
+            if file.tell() > MAX_UNPACKED_BYTES:
+                raise InputError(f"{path} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GB.")
+            yield json.loads(line)
+
+
+def _restore(tx: Transaction, lines: Iterator[Any]) -> None:
+    elements = [tx.element]
+    while (line := next(lines)) != END:
+        if "nodes" in line and "City" not in line["labels"]:
+            elements += tx.create(line["labels"], [_decoded(node) for node in line["nodes"]])
+        else:
+            rows = [(elements[a], elements[b], _decoded(values)) for a, b, values in line["relationships"]]
+            tx.link(line["type"], rows)
+    if next(lines, END) is not END:  # reading on also makes gzip check its sum
+        raise ValueError("data after the end mark")
+
+
+def _encoded(properties: Row) -> Row:
+    return {key: _encode(value) for key, value in properties.items()}
+
+
+def _decoded(properties: Row) -> Row:
+    return {key: _decode(value) for key, value in dict(properties).items()}
+
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, list):  # all of one type
+        return value if not value or isinstance(value[0], str | int | float) else list(map(_encode, value))
+    if isinstance(value, spatial.Point):
+        return {"point": [value.srid, *value]}
+    if isinstance(value, bytes | bytearray):
+        return {"bytes": base64.b64encode(value).decode()}
+    if type(value).__name__ in TIMES:
+        return {type(value).__name__: value.iso_format()}
+    if not isinstance(value, str | int | float):
+        raise InputError(f"The city holds a property of the type {type(value).__name__}, which no dump can.")
+    return value
+
+
+def _decode(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_decode, value)) if value and isinstance(value[0], dict) else value
+    if not isinstance(value, dict):
+        return value
+    ((kind, content),) = value.items()
+    if kind == "point":
+        return POINTS[content[0]](content[1:])
+    return base64.b64decode(content) if kind == "bytes" else TIMES[kind].from_iso_format(content)

@@ -1,0 +1,28 @@
+# Neo4j for bikeot, in place of the server that it starts by itself. See docs/database.md.
+services:
+  neo4j:
+    image: neo4j:2026.08.1-community
+    restart: unless-stopped
+    ports:
+      - "127.0.0.1:7474:7474" # Neo4j Browser
+      - "127.0.0.1:7687:7687" # Bolt
+    environment:
+      NEO4J_AUTH: "neo4j/${NEO4J_PASSWORD:?Set NEO4J_PASSWORD to at least 8 characters}"
+      NEO4J_server_memory_heap_max__size: "${BIKEOT_NEO4J_HEAP:-4g}"
+      NEO4J_server_memory_pagecache_size: 512m
+      # By default each of these uses the network.
+      NEO4J_dbms_usage__report_enabled: "false"
+      NEO4J_server_fleet__discovery_enabled: "false"
+      NEO4J_dbms_fleet__manager_enabled: "false"
+      NEO4J_client_allow__telemetry: "false"
+    volumes:
+      - neo4j-data:/data
+    healthcheck:
+      test: ["CMD-SHELL", "NEO4J_USERNAME=neo4j NEO4J_PASSWORD=\"$${NEO4J_AUTH#neo4j/}\" cypher-shell 'RETURN 1'"]
+      interval: 10s
+      timeout: 10s
+      retries: 12
+      start_period: 30s
+
+volumes:
+  neo4j-data:
