@@ -41,7 +41,7 @@ def test_settles_on_the_cost_of_shortest_paths(scheme, case, data):
 
 
 @settings(max_examples=25)
-@given(tangles(ties=False))
+@given(tangles(ties=False, short_edges=False))  # routes that differ by millimetres tie, to the dynamics
 def test_the_rest_state_is_the_shortest_path_tree(case):
     network, _ = case
     weights = Weights.of(network, 0.7)

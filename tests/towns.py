@@ -44,7 +44,7 @@ def grid_town(size=6, *, track_rows=(2,), seed=0):
 
 
 @st.composite
-def tangles(draw, *, ties=None, connected=True):
+def tangles(draw, *, ties=None, connected=True, short_edges=True):
     """A random network and demand, with parallel edges, loops, dead ends, very short edges and maybe ties."""
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     nodes = draw(st.integers(2, 70))
@@ -54,7 +54,7 @@ def tangles(draw, *, ties=None, connected=True):
     v = np.r_[rng.integers(0, tree), rng.integers(0, nodes, extra)]
     tied = draw(st.booleans()) if ties is None else ties
     length = rng.choice([100.0, 200.0], len(u)) if tied else rng.uniform(20, 400, len(u))
-    short = rng.random(len(u)) < draw(st.sampled_from([0, 0.2]))
+    short = rng.random(len(u)) < draw(st.sampled_from([0, 0.2])) * short_edges
     length[short] *= draw(st.sampled_from([1e-3, 1e-5]))
     network = Network.from_arrays(
         lon=rng.uniform(10, 10.02, nodes),

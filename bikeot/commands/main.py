@@ -6,7 +6,19 @@ from typing import Annotated
 
 import typer
 
-from bikeot.commands import cities, db, demo, ingest, query, solve
+from bikeot.commands import (
+    cities,
+    counters,
+    db,
+    demo,
+    figures,
+    ingest,
+    planning,
+    query,
+    report,
+    solve,
+    studies,
+)
 from bikeot.commands.output import stderr
 from bikeot.errors import BikeotError, InputError
 from bikeot.text import printable
@@ -18,7 +30,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for group in (demo, ingest, solve, query, cities):
+for group in (demo, ingest, solve, query, studies, counters, planning, report, figures, cities):
     app.add_typer(group.app)
 app.add_typer(db.app, name="db", rich_help_panel="Stored data")
 

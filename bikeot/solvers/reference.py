@@ -28,6 +28,13 @@ class Reference(Stepping):
 
     name = "dynamics"
     linear_solver: Literal["superlu", "umfpack"] = "superlu"
+    scheme: Literal["euler"] = "euler"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.scheme != "euler":
+            raise InputError(f"The reference dynamics take Euler steps only, not {self.scheme!r} ones.")
+        linear_solve(self.linear_solver)
 
     def prepare(self, network: Network, demand: Demand) -> "ReferenceRouter":
         return ReferenceRouter(self, network, demand)
