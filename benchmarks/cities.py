@@ -1,0 +1,63 @@
+"""The networks that benchmarks run on."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from bikeot.city import City
+from bikeot.demand import Demand
+from bikeot.loaders.files.origins import read_origins
+from bikeot.loaders.read import read_city
+from bikeot.network import Layer, Network
+
+DATA = Path(os.environ.get("BIKEOT_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+PAPER = DATA / "copenhagen-paper"
+LINKS_PER_BORDER = 40  # about as many as the streets that a cut across Copenhagen's middle must sever
+
+
+def paper() -> tuple[City, Demand]:
+    """The paper's Copenhagen, with uniform demand between its 397 origins."""
+    districts = DATA / "copenhagen" / "districts.geojson"
+    city = read_city("paper", nodes=PAPER / "nodes.csv", edges=PAPER / "edges.csv", districts=districts)
+    return city, Demand.uniform(read_origins(PAPER / "origins.csv", city.network))
+
+
+def milan() -> City:
+    osm = DATA / "osm"
+    return read_city("Milan", osm=osm / "milan.osm.pbf", districts=osm / "milan-districts.geojson")
+
+
+def tenfold(city: Network) -> Network:
+    """Ten copies of a network in a block of three rows, each a mirror image of the next.
+
+    Along every border, roads join evenly spaced outermost junctions to their mirror images.
+    """
+    low, size = city.xy.min(axis=0), np.ptp(city.xy, axis=0)
+    tiles = np.array([divmod(tile, 3) for tile in range(10)])
+    inside = (city.xy - low) / size
+    xy = np.vstack([(tile + np.where(tile % 2, 1 - inside, inside)) * size * 1.01 for tile in tiles])
+    shift = np.repeat(np.arange(len(tiles)) * city.n_nodes, city.n_edges)
+
+    roads = np.flatnonzero(city.node_layer == Layer.ROAD)
+    links = []
+    for a, b in sorted(KDTree(tiles).query_pairs(1.0)):
+        across = int(tiles[a, 1] != tiles[b, 1])
+        own = xy[a * city.n_nodes + roads]
+        strip = np.argsort(np.argsort(own[:, 1 - across])) * LINKS_PER_BORDER // len(roads)
+        outermost_first = np.argsort(-own[:, across])
+        border = roads[outermost_first[np.unique(strip[outermost_first], return_index=True)[1]]]
+        links.append(np.column_stack([a * city.n_nodes + border, b * city.n_nodes + border]))
+    start, end = np.vstack(links).T
+
+    lon, lat = city.plane.lonlat(xy - xy.mean(axis=0)).T
+    return Network.from_arrays(
+        lon=lon,
+        lat=lat,
+        node_layer=np.tile(city.node_layer, len(tiles)),
+        u=np.r_[np.tile(city.u, len(tiles)) + shift, start],
+        v=np.r_[np.tile(city.v, len(tiles)) + shift, end],
+        layer=np.r_[np.tile(city.layer, len(tiles)), np.full(len(start), Layer.ROAD)],
+        length=np.r_[np.tile(city.length, len(tiles)), np.hypot(*(xy[start] - xy[end]).T)],
+    )
