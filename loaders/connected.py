@@ -12,6 +12,7 @@ from bikeot.network import Layer, Network
 log = logging.getLogger(__name__)
 
 LARGE_LOSS = 0.1  # the share of the length, or of the tracks', from which dropping it is a warning
+LONG_EDGE_M = 50_000.0  # longer than any street: a stray coordinate, or metres taken for degrees
 
 
 def connected_part(network: Network, account: Account) -> tuple[Network, float]:
@@ -19,11 +20,15 @@ def connected_part(network: Network, account: Account) -> tuple[Network, float]:
     kept = network.largest_component()
     part = network.subnetwork(kept)
     km = network.length * (network.layer != Layer.TRANSFER) / 1000
-    dropped_km = float(km[~kept[network.u]].sum())
-    for tag in ("name", "highway"):
-        account.lack(
-            tag, float(km[kept[network.u] & pd.isna(getattr(network, tag))].sum() / km[kept[network.u]].sum())
+    kept_km = km * kept[network.u]
+    dropped_km = float((km - kept_km).sum())
+    if not part.is_road.any():
+        raise InputError(
+            "The largest connected part has no road. Check that the source has roads, and that they meet its "
+            "tracks: by node ids, by transfer edges or within --tolerance."
         )
+    for tag in ("name", "highway"):
+        account.lack(tag, float(np.average(pd.isna(getattr(network, tag)), weights=kept_km)))
     for line in account.lines():
         log.info(line)
 
@@ -42,11 +47,9 @@ def connected_part(network: Network, account: Account) -> tuple[Network, float]:
     elif network.bike_km:
         log.info("No track is cut off from the roads.")
 
-    if not part.is_road.any():
-        raise InputError(
-            "The largest connected part has no road. Check that the source has roads, and that they meet its "
-            "tracks: by node ids, by transfer edges or within --tolerance."
-        )
+    if part.length.max() > LONG_EDGE_M:
+        ends = " and ".join(part.source_id[[part.u[part.length.argmax()], part.v[part.length.argmax()]]])
+        log.warning(f"The edge between nodes {ends} is {format_km(part.length.max() / 1000)} long. Check it.")
     if not part.is_bike.any():
         log.warning("The city has no protected track.")
     if not part.bridge.any():

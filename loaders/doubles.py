@@ -30,7 +30,7 @@ def merge_doubles(streets: Streets, account: Account) -> Streets:
     kept, double = pairs["index_x"].to_numpy(), pairs["index_y"].to_numpy()
     if not len(kept):
         return streets
-    account.note(f"Counted {len(kept):,} streets once that are listed in both directions.")
+    account.note(f"Streets that are listed in both directions count once: {len(kept):,} of them.")
 
     directions = {}
     for layer in ("road_direction", "track_direction"):

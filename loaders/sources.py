@@ -55,7 +55,7 @@ class DistrictSources:
 
     @property
     def extracts(self) -> list[Path]:
-        return list(map(Path, _listed(self.osm)))
+        return [local_file(file)[0] for file in _listed(self.osm)]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -81,6 +81,7 @@ def _name_column(table: Table) -> str | None:
             )
     if named := table.find(*NAME_WORDS, *AREA_WORDS):
         return named
+    varied = [column for column in varied if not cells.fold(column).endswith("id")]
     if len(varied) > 1:
         raise InputError(
             f"It is unclear which column of {table.name} names the districts: {', '.join(varied)}. "

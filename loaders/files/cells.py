@@ -16,6 +16,8 @@ _NUMBER = {
     for mark, group in (".,", ",.")
 }
 _WHOLE = re.compile(r"-?\d+[.,](?:0{1,2}|0{4,})|\d(?:[.,]\d+)?[eE]\+\d\d")  # 12.000 may be twelve thousand
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:[.,'’\s]\d{3})+")
+_PLAIN = re.compile(r"-?\d+\.(?:\d{1,2}|\d{4,})")
 
 
 def fold(name: object) -> str:
@@ -35,10 +37,15 @@ def as_text(cell: object) -> str | None:
 def as_id(cell: object) -> str | None:
     """Text, where 12, 12.0 and 1.2E+01 are all "12"."""
     text = as_text(cell)
-    if text and _WHOLE.fullmatch(text):
+    if text and ((text.isdecimal() and not text.isascii()) or _WHOLE.fullmatch(text)):
         number = Decimal(text.replace(",", "."))
         return str(int(number)) if number == int(number) else text
     return text
+
+
+def ungrouped(text: str) -> str:
+    """An id without the thousands separators that a spreadsheet gave it."""
+    return re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text
 
 
 def is_blank(cell: object) -> bool:
@@ -52,6 +59,10 @@ def readings(cell: object) -> tuple[float, float]:
     if not isinstance(cell, str):
         number = float(cell) if isinstance(cell, Real | Decimal) else math.nan
         return number, number
+    if cell.isdecimal():  # the two commonest forms, quickly
+        return float(cell), float(cell)
+    if _PLAIN.fullmatch(cell):
+        return float(cell), math.nan
     text = unicodedata.normalize("NFKC", cell).strip().replace("−", "-")
     return _number(text, "."), _number(text, ",")
 

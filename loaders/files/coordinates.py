@@ -15,6 +15,7 @@ from bikeot.loaders.files.table import Table
 log = logging.getLogger(__name__)
 
 NEAR_DEGREES = 0.2  # how far beyond the network's extent a coordinate still shows the same place
+MAX_SPAN_DEGREES = 20.0  # small numbers that spread farther than this may be metres on a local grid
 
 
 def parse_crs(crs: Any, owner: str = "--crs") -> CRS:
@@ -55,8 +56,10 @@ def _system(table: Table, xy: Floats, crs: str | None) -> CRS:
     stated = None if table.crs is None else parse_crs(table.crs, table.name)
     if stated and stated.is_projected:
         return stated
-    if (np.abs(xy) > 360).any(axis=1).mean() <= 0.5:
-        return stated if stated and stated.is_geographic else CRS.from_epsg(4326)
+    local_grid = crs is not None and stated is None and np.ptp(xy, axis=0).min() > MAX_SPAN_DEGREES
+    if (np.abs(xy) > 360).any(axis=1).mean() <= 0.5 and not local_grid:
+        system = stated or parse_crs(crs or 4326)
+        return system if system.is_geographic else CRS.from_epsg(4326)
     if crs is None:
         raise InputError(
             f"{table.name} states no coordinate system that fits it, and ({xy[0, 0]:.10g}, {xy[0, 1]:.10g}) "

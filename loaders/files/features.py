@@ -63,6 +63,8 @@ def geometries(table: Table, *, crs: str | None = None, near: Floats | None = No
         xy = np.column_stack([table.numbers(axis, optional=True, grouped=False) for axis in (lon, lat)])
         for axis, lacking in zip((lon, lat), np.isnan(xy).T, strict=True):
             table.reject(lacking & ~np.isnan(xy).all(axis=1), axis, "is not a number")
+        if lon == table.find("lon"):  # a projected OSMnx graph keeps its degrees beside x and y
+            table, crs = replace(table, crs=None), table.crs or crs
         shapes = np.where(np.isnan(xy[:, 0]), np.asarray(None), np.asarray(shapely.points(xy)))
     else:
         raise InputError(
@@ -121,7 +123,7 @@ def _parse(table: Table, column: str) -> tuple[Objects, str | None]:
             return cell
         if _is_wkb(cell):
             return shapely.from_wkb(cell, on_invalid="fix")
-        srid, _, text = (cells.as_text(cell) or "").rpartition(";")
+        srid, _, text = (cells.as_text(cell) or "").replace("\xa0", " ").rpartition(";")
         shape = shapely.from_wkt(text or None, on_invalid="fix")
         return shapely.set_srid(shape, int(srid[5:])) if srid[5:].isdecimal() else shape
 

@@ -37,10 +37,11 @@ def _read_graphml(path: Path, name: str) -> tuple[Table, Table]:
     """Every value stays text, whatever type its key declares: OSMnx declares them all as text."""
     try:
         with path.open("rb") as file:
-            declared = re.match(rb"<\?xml[^>]*encoding=.(?!utf)", file.read(100), re.IGNORECASE)
-        text = read_text(path, name) if not declared else path.read_bytes()
-        root = ElementTree.fromstring(text.lstrip())
-    except (ElementTree.ParseError, ValueError, LookupError) as error:
+            declared = re.match(rb"<\?xml[^>]*encoding=.(?!utf)([\w-]+)", file.read(100), re.IGNORECASE)
+        root = ElementTree.fromstring(
+            read_text(path, name, declared[1].decode() if declared else None).lstrip()
+        )
+    except (ElementTree.ParseError, LookupError) as error:
         raise InputError(f"{name} is not valid GraphML: {error}.") from error
     graph = root.find("{*}graph")
     if graph is None:

@@ -1,10 +1,14 @@
 """GIS formats: GeoPackage, shapefile, FlatGeobuf, GeoJSON and GeoParquet."""
 
+import glob
 import json
+import shutil
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -32,13 +36,13 @@ def read_layer(path: Path, name: str, layer: str | None, kind: str | None, hints
     if suffix == ".shp" and not _companion(path, ".shx"):
         raise InputError(f"{name} needs the .shx, .dbf and .prj files that came with it, in the same folder.")
     try:
-        with warnings.catch_warnings(action="ignore"):  # of M values and open rings, which do no harm
-            source = _gdal_source(path)
+        # GDAL warns of M values and open rings, which do no harm.
+        with _plainly_named(path) as source, warnings.catch_warnings(action="ignore"):
             types = dict(pyogrio.list_layers(source))
             fitting = [title for title, held in types.items() if kind and kind in (held or "")]
             mixed = [title for title, held in types.items() if held in ("Unknown", "GeometryCollection")]
             layer = choose_part(name, (layer is None and (fitting or mixed)) or list(types), layer, hints)
-            _check_count(name, pyogrio.read_info(source, layer=layer, encoding="latin-1")["features"])
+            _check_count(name, pyogrio.read_info(source, layer=layer, encoding="ISO-8859-1")["features"])
             options = {"layer": layer, "force_2d": True, "on_invalid": "fix", "fid_as_index": True}
             try:
                 frame = pyogrio.read_dataframe(source, encoding=_encoding(path), **options)
@@ -50,10 +54,17 @@ def read_layer(path: Path, name: str, layer: str | None, kind: str | None, hints
     return replace(table, rows=frame.index.to_numpy(np.int64))
 
 
-def _gdal_source(path: Path) -> str | bytes:
-    # pyogrio takes "!" in a path for the start of an archive's member.
-    absolute = str(path.resolve())
-    return path.read_bytes() if "!" in absolute and path.suffix.lower() != ".shp" else absolute
+@contextmanager
+def _plainly_named(path: Path) -> Iterator[Path]:
+    """The file, or a copy of it and its companions if pyogrio would read its path as a URL's parts."""
+    if not set(str(path.absolute())) & set("!?#;"):
+        yield path.absolute()
+        return
+    with TemporaryDirectory(prefix="bikeot-") as folder:
+        for file in path.parent.glob(f"{glob.escape(path.stem)}.*"):
+            if file.stem == path.stem:
+                shutil.copyfile(file, Path(folder, f"layer{file.suffix}"))
+        yield Path(folder, f"layer{path.suffix}")
 
 
 def _companion(path: Path, suffix: str) -> Path | None:
@@ -127,7 +138,8 @@ def _shape(geometry: dict[str, Any] | None) -> shapely.Geometry | None:
         parts = geometry["coordinates"] if geometry["type"] == "MultiPolygon" else [geometry["coordinates"]]
         parts = [[ring for ring in part if len(ring) > 2] for part in parts if part and len(part[0]) > 2]
         geometry = {"type": "MultiPolygon", "coordinates": parts}
-    return shape(geometry)
+    with np.errstate(invalid="ignore"):  # a coordinate of NaN is reported later, with its feature
+        return shape(geometry)
 
 
 def _stated_crs(document: object) -> str | None:

@@ -14,6 +14,7 @@ from bikeot.errors import InputError
 from bikeot.loaders.account import Account
 from bikeot.loaders.boundary import within
 from bikeot.loaders.doubles import merge_doubles
+from bikeot.loaders.files import cells
 from bikeot.loaders.files.features import read_features
 from bikeot.loaders.files.table import Table
 from bikeot.loaders.files.tables import Source
@@ -103,7 +104,7 @@ def _single_lines(table: Table, shapes: Objects, account: Account) -> tuple[Tabl
     columns = end_columns(table)
     if columns is None:
         return table, bare
-    if not any(pd.isna(table.text(column)).any() for column in columns):
+    if not any(table.apply(column, cells.is_blank).any() for column in columns):
         streets = _ends_in_order(replace(bare, u=table.ids(columns[0]), v=table.ids(columns[1])))
         astray = _astray(streets)
         if astray.mean() <= 0.1 and len(row) == len(set(row)):

@@ -108,11 +108,11 @@ def _unzip(path: Path, folder: Path, suffixes: Sequence[str], part: str | None, 
         return {name: Path(archive.extract(name, folder)) for name in companions}[chosen]
 
 
-def read_text(path: Path, name: str) -> str:
-    """A file's text: Unicode of any kind, or else Western European, with a warning."""
+def read_text(path: Path, name: str, declared: str | None = None) -> str:
+    """A file's text: in its declared encoding, in Unicode, or else Western European, with a warning."""
     check_size(name, path.stat().st_size, MAX_TEXT_BYTES)
     data = path.read_bytes()
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), declared)
     if encoding is None and data[:4].count(0) == 2:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:

@@ -55,7 +55,10 @@ def network_of(
 
     node_layers = stated_layers(nodes, ("road", "bike"))
     if node_layers is None:
-        layers = stated_layers(edges, ("road", "bike", "both"))
+        layers = stated_layers(edges, ("road", "bike", "both", "transfer"))
+        if layers is not None:
+            problem = f"needs a column layer in {nodes.name} too ({nodes.found})"
+            edges.reject(layers == "transfer", edges.require("layer"), problem)
     else:
         layers = _layers_between(edges, node_layers[streets.u], node_layers[streets.v])
     streets = clip(merge_doubles(tagged(streets, edges, layers, rules, account), account), boundary, account)
@@ -98,7 +101,7 @@ def _streets(
     shaped = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
     lines[shaped] = shapes[shaped]
     first, last = (np.hypot(*(end - lonlat[u]).T) for end in line_ends(lines))
-    lines[last < first] = shapely.reverse(lines[last < first])
+    u, v = np.where(last < first, [v, u], [u, v])  # an undirected export keeps direction only in the shape
     streets = Streets.from_arrays(u=u, v=v, geometry=lines, is_road=False, is_track=False)
     return with_stated_lengths(streets, edges, shaped, account)
 

@@ -16,7 +16,7 @@ from bikeot.snapping import MAX_SNAP_M, snap
 
 log = logging.getLogger(__name__)
 
-NODE = ("node", "node_id", "source_id", "junction", "origin", "origins", "id", "osmid")
+NODE = ("node", "node_id", "source_id", "junction", "origin", "id", "osmid")
 
 
 def read_origins(source: Source, network: Network, *, crs: str | None = None) -> Ints:

@@ -86,9 +86,12 @@ class Table:
         return self.apply(column, cells.as_text)
 
     def ids(self, column: str, *, unique: bool = False) -> Objects:
-        """Text in every row, where 12.0 is "12"."""
+        """Text in every row, where 12.0 is "12" and 1,200 is "1200"."""
         ids = self.apply(column, cells.as_id)
         self.reject(pd.isna(ids), column, "is empty")
+        if all(text.endswith((".000", ",000")) for text in ids):  # three decimals, not thousands
+            ids[:] = [text[:-4] for text in ids]
+        ids[:] = list(map(cells.ungrouped, ids))
         if unique:
             self.reject(pd.Index(ids).duplicated(), column, "an earlier row has too")
         return ids

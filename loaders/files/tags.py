@@ -141,7 +141,13 @@ def _tag(key: str, text: str, words: Mapping[str, str]) -> str | None:
         values = [words.get(value, value) for value in values]
     if key in ("bridge", "tunnel"):
         values = [value for value in values if value != "no"]
-    return min(values, default=None)
+    return min(values, key=_worst_first if key == "highway" else str, default=None)
+
+
+def _worst_first(highway: str) -> tuple[bool, bool, str]:
+    """An edge merged from several ways is only as good as the worst of them."""
+    use = classify({"highway": highway})
+    return bool(use.bike), bool(use.road), highway
 
 
 def _listed(text: str) -> list[str]:
