@@ -1,0 +1,127 @@
+"""What planning returns. Shares are fractions, and trip kilometres are summed over all trips."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from bikeot.arrays import Floats, Ints
+from bikeot.demand import Parameter
+
+
+def _no_edges() -> Ints:
+    return np.empty(0, np.int64)
+
+
+@dataclass(frozen=True)
+class Link:
+    """A new protected track, drawn in WGS 84."""
+
+    name: str
+    line: shapely.LineString
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Changes:
+    """What a scenario does to a city."""
+
+    upgraded: Ints = field(default_factory=_no_edges)  # ids of the roads that get a track
+    closed: Ints = field(default_factory=_no_edges)
+    links: tuple[Link, ...] = ()
+    snap_m: float = 50.0  # how far a link's end may lie from the street that it joins
+    description: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """Before and after, over the trips that have a route in both. NaN where there are none."""
+
+    cost_before_km: float
+    cost_after_km: float
+    cost_saved: float
+    length_before_km: float
+    length_after_km: float
+    overlap_before: float
+    overlap_after: float
+    detour_before: float
+    detour_after: float
+    trips_cut_off: float  # had a route, and have none now
+    trips_connected: float  # the reverse
+
+
+@dataclass(frozen=True, kw_only=True)
+class StreetChange:
+    """The flux across a street, in all layers, at the place where it changes most."""
+
+    name: str
+    before: float
+    after: float
+    change: float
+    lon: float
+    lat: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scenario:
+    """Changes to a city, and what they do to its trips."""
+
+    changes: Changes
+    upgraded_km: float
+    closed_km: float
+    added_km: float
+    total: Comparison
+    districts: Mapping[str, Comparison]  # of the trips that start in each
+    streets: tuple[StreetChange, ...]  # from the greatest gain to the greatest loss
+    flux_before: Floats  # for each edge of the city
+    flux_after: Floats
+    link_flux: Floats  # for each of `changes.links`
+
+
+@dataclass(frozen=True, kw_only=True)
+class Closure:
+    """What closing one bridge does. Extra kilometres are those of the trips that still have a route."""
+
+    rank: int
+    bridge: int  # its position in `City.bridges`
+    name: str
+    flux: float  # the trips that cross it while it is open
+    trips_cut_off: float
+    extra_km: float
+    extra_cost_km: float
+    extra_cost_share: float  # of the city's J(w)
+    diversions: Mapping[str, float]  # the trips that other bridges gain, greatest first
+    street: str | None  # the street that gains most
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Project:
+    """A continuous stretch of road to get a track. Its effects are those of the plan up to and with it."""
+
+    rank: int
+    name: str
+    from_street: str
+    to_street: str
+    km: float
+    cumulative_km: float
+    cost_saved: float  # share of J(w)
+    overlap: float
+    beside_track_km: float  # the part of it that has a track nearby already
+    price: float  # NaN without a table of costs
+    edges: Ints  # in order along it
+    line: shapely.LineString  # in WGS 84
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """Projects in the order in which to build them."""
+
+    projects: tuple[Project, ...]
+    cost_before_km: float
+    overlap_before: float
+    parameters: Mapping[str, Parameter]  # the budget and the other options
+
+    def changes(self, first: int | None = None) -> Changes:
+        """The upgrades of the whole plan, or of its `first` projects."""
+        edges = [project.edges for project in self.projects[:first]]
+        return Changes(upgraded=np.concatenate([_no_edges(), *edges]))
