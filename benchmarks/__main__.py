@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME…]` prints a Markdown table for each benchmark, and fails if a target is missed."""
+"""`python -m benchmarks [NAME…]` prints a Markdown table for each, and fails if a target is missed."""
 
 import importlib
 import logging
