@@ -1,0 +1,84 @@
+"""Solving the points of a sweep."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from bikeot.city import City
+from bikeot.demand import Demand
+from bikeot.metrics import summarise
+from bikeot.network import Network
+from bikeot.solvers.exact import Exact
+from bikeot.studies.cluster import map_tasks
+from bikeot.studies.sweep import FIELDS, Point, Sweep, SweepRow, SweepSettings
+from bikeot.studies.thinning import Thinning
+from bikeot.weights import Weights
+
+log = logging.getLogger(__name__)
+
+EXACT_POINTS_PER_TASK = 32  # thinning costs about one exact solve; the other solvers get a task each
+
+
+def sweep(
+    city: City, demand: Demand, settings: SweepSettings | None = None, *, scheduler: str | None = None
+) -> Sweep:
+    """Route the same trips at every α, on the city's network and on thinned copies of it."""
+    settings = settings or SweepSettings()
+    batches = solve_points(city.network, demand, settings, settings.points, scheduler=scheduler)
+    done = Sweep(settings, [row for batch in batches for row in batch], demand_parameters=demand.parameters)
+    warn_of_faults(done)
+    return done
+
+
+def solve_points(
+    network: Network,
+    demand: Demand,
+    settings: SweepSettings,
+    points: Sequence[Point],
+    *,
+    scheduler: str | None = None,
+) -> Iterator[list[SweepRow]]:
+    """The points' rows, in order and in batches. A row depends on no other, nor on where it is solved."""
+    demand.check_within(network)
+    thinning = Thinning(network, demand.origins, settings.thin_by, settings.seed)
+    if any(point.share < 1 for point in points) and (km := network.length[thinning.lifelines].sum() / 1000):
+        log.info(
+            f"Roads alone do not join all origins, so every thinned network keeps {km:,.1f} km of track."
+        )
+    size = EXACT_POINTS_PER_TASK if isinstance(settings.solver, Exact) else 1
+    networks = [list(group) for _, group in groupby(points, lambda point: (point.share, point.repeat))]
+    tasks = [group[start : start + size] for group in networks for start in range(0, len(group), size)]
+    return map_tasks(_solve, (thinning, demand, settings), tasks, scheduler=scheduler)
+
+
+def warn_of_faults(done: Sweep) -> None:
+    if unsettled := sum(not row["converged"] for row in done.rows):
+        log.warning(f"{unsettled:,} solves did not converge. Allow more steps, or a wider tolerance.")
+    if unserved := max(row["unserved_share"] for row in done.rows):
+        log.warning(f"Up to {unserved:.2%} of all trips have no route, and are left out: see unserved_share.")
+
+
+def _solve(study: tuple[Thinning, Demand, SweepSettings], points: list[Point]) -> list[SweepRow]:
+    """The points share one thinned network, whose own shortest routes are the measure of Detour."""
+    thinning, demand, settings = study
+    network = thinning.network
+    closed = thinning.closed(points[0].share, points[0].repeat)
+    lengths = Weights.of(network, 1, oneway=settings.oneway, closed=closed)
+    shortest = Exact().prepare(network, demand).route(lengths).length
+    router = settings.solver.prepare(network, demand)
+
+    def row(point: Point) -> SweepRow:
+        weights = Weights.of(network, point.alpha, oneway=settings.oneway, closed=closed)
+        flow = router.route(weights)
+        summary = summarise(network, weights, flow, shortest)
+        values = {
+            **dict(zip(FIELDS, point, strict=False)),
+            **vars(summary),
+            "bike_km": float(network.length[network.is_bike & ~closed].sum() / 1000),
+            "unserved_share": summary.unserved / demand.total,
+            "gap": float(flow.gap),
+            "converged": bool(flow.converged),
+        }
+        return {field: values[field] for field in FIELDS}
+
+    return list(map(row, points))
