@@ -1,9 +1,9 @@
-"""A quicker import of the Neo4j driver, for commands that handle no arrays."""
+"""A quicker import of the Neo4j driver."""
 
 import importlib
 import sys
 
-OPTIONAL = ("numpy", "pandas", "pyarrow")
+OPTIONAL = ("pandas", "pyarrow")
 
 
 def import_lightly() -> None:
