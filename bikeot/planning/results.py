@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import shapely
 
 from bikeot.arrays import Floats, Ints
-from bikeot.demand import Parameter
 
 
 def _no_edges() -> Ints:
@@ -52,9 +52,10 @@ class Comparison:
 
 @dataclass(frozen=True, kw_only=True)
 class StreetChange:
-    """The flux across a street, in all layers, at the place where it changes most."""
+    """The flux on one layer of a street, at the edge where it changes most."""
 
     name: str
+    layer: str
     before: float
     after: float
     change: float
@@ -108,6 +109,7 @@ class Project:
     overlap: float
     beside_track_km: float  # the part of it that has a track nearby already
     price: float  # NaN without a table of costs
+    cumulative_price: float
     edges: Ints  # in order along it
     line: shapely.LineString  # in WGS 84
 
@@ -119,9 +121,10 @@ class Plan:
     projects: tuple[Project, ...]
     cost_before_km: float
     overlap_before: float
-    parameters: Mapping[str, Parameter]  # the budget and the other options
+    parameters: Mapping[str, Any]  # the budget and the other options
 
     def changes(self, first: int | None = None) -> Changes:
         """The upgrades of the whole plan, or of its `first` projects."""
         edges = [project.edges for project in self.projects[:first]]
-        return Changes(upgraded=np.concatenate([_no_edges(), *edges]))
+        description = f"build {len(edges)} of a plan's {len(self.projects)} projects"
+        return Changes(upgraded=np.concatenate([_no_edges(), *edges]), description=description)

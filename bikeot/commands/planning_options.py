@@ -1,0 +1,110 @@
+"""The options that state a scenario, and those that ask for a plan."""
+
+import re
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from bikeot.commands.groups import option_group
+from bikeot.commands.sources import CrsOption
+from bikeot.errors import InputError
+
+if TYPE_CHECKING:
+    from bikeot.loaders.files.changes import Proposal
+    from bikeot.planning.brief import Brief
+
+CHANGES = "Changes (repeat any for more)"
+
+
+def _option(metavar: str, text: str, panel: str | None = None) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
+
+
+def _proposal(
+    *,
+    upgrade: Annotated[
+        list[str] | None, _option("STREET", "Give a street a track where it has none.", CHANGES)
+    ] = None,
+    upgrade_edges: Annotated[
+        list[str] | None, _option("IDS", "Give these road edges a track: 17,18,40.", CHANGES)
+    ] = None,
+    upgrade_lines: Annotated[
+        list[str] | None, _option("FILE", "Give the roads along drawn lines a track.", CHANGES)
+    ] = None,
+    close: Annotated[
+        list[str] | None, _option("NAME", "Close a street or bridge, in all layers.", CHANGES)
+    ] = None,
+    close_bridge: Annotated[
+        list[str] | None, _option("NAME", "Close a bridge, but not the street of its name.", CHANGES)
+    ] = None,
+    close_edges: Annotated[list[str] | None, _option("IDS", "Close exactly these edges.", CHANGES)] = None,
+    close_lines: Annotated[
+        list[str] | None, _option("FILE", "Close the streets along drawn lines.", CHANGES)
+    ] = None,
+    add: Annotated[list[str] | None, _option("FILE", "Add drawn lines as new tracks.", CHANGES)] = None,
+    snap_m: Annotated[
+        float, _option("METRES", "How far a new link's end may lie from a street.", "Reading")
+    ] = 50.0,
+    crs: CrsOption = None,
+) -> "Proposal":
+    from bikeot.loaders.files.changes import Proposal
+
+    return Proposal(
+        upgrade=upgrade or (),
+        upgrade_edges=_ids(upgrade_edges),
+        upgrade_lines=upgrade_lines or (),
+        close=close or (),
+        close_bridges=close_bridge or (),
+        close_edges=_ids(close_edges),
+        close_lines=close_lines or (),
+        add=add or (),
+        snap_m=snap_m,
+        crs=crs,
+    )
+
+
+def _brief(
+    *,
+    budget_km: Annotated[float | None, _option("KM", "The length of track to build.")] = None,
+    budget: Annotated[
+        float | None, _option("MONEY", "Or the money to spend, in the unit of --costs.")
+    ] = None,
+    costs: Annotated[str | None, _option("FILE", "A table of highway and cost_per_km.")] = None,
+    min_project_m: Annotated[
+        float, _option("METRES", "The shortest project; 0 allows single edges.")
+    ] = 300.0,
+    exclude: Annotated[list[str] | None, _option("STREET", "Build nothing here. Repeat it for more.")] = None,
+    exclude_edges: Annotated[list[str] | None, _option("IDS", "Nor on these edges: 17,18,40.")] = None,
+    exclude_tracked: Annotated[
+        bool, typer.Option("--exclude-tracked", help="Nor on roads that have a track beside them.")
+    ] = False,
+    equity: Annotated[float, _option("W", "Trips from the worst-served district count 1 + W times.")] = 0.0,
+    rounds: Annotated[int, _option("N", "The most rounds of search. Fewer are quicker.")] = 40,
+) -> "Brief":
+    from bikeot.loaders.files.prices import read_prices
+    from bikeot.planning.brief import Brief
+
+    return Brief(
+        budget_km=budget_km,
+        budget=budget,
+        costs=None if costs is None else read_prices(costs),
+        min_project_m=min_project_m,
+        exclude=exclude or (),
+        exclude_edges=_ids(exclude_edges),
+        exclude_tracked=exclude_tracked,
+        equity=equity,
+        rounds=rounds,
+    )
+
+
+def _ids(lists: list[str] | None) -> list[int]:
+    """Ids between commas or spaces. Brackets may stand around them, as `plan` prints them."""
+    words = re.findall(r"[^\s,;\[\]]+", ",".join(lists or ()))
+    for word in words:
+        if not re.fullmatch(r"[0-9]{1,18}", word):
+            raise InputError(f"{word!r} is no edge id. Give whole numbers between commas, as in 17,18,40.")
+    return list(map(int, words))
+
+
+with_proposal = option_group("proposal", _proposal)
+with_brief = option_group("brief", _brief)

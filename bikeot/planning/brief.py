@@ -1,0 +1,97 @@
+"""What a plan is asked for: its budget, the roads that it may use, and whose trips count most."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bikeot.arrays import Bools, Floats
+from bikeot.city import City
+from bikeot.districts import NO_DISTRICT
+from bikeot.errors import InputError, suggest
+from bikeot.network import Network
+from bikeot.planning.selection import Selector, check_edges
+from bikeot.run import Run
+
+log = logging.getLogger(__name__)
+
+OTHER = "other"  # the road class that stands for all that a table of costs leaves out
+
+
+@dataclass(frozen=True, kw_only=True)
+class Brief:
+    """Give either `budget_km`, or a `budget` in the money of `costs`."""
+
+    budget_km: float | None = None
+    budget: float | None = None
+    costs: Mapping[str, float] | None = None  # of a kilometre, by road class
+    min_project_m: float = 300.0
+    exclude: Sequence[str] = ()  # streets and bridges, by name
+    exclude_edges: Sequence[int] = ()
+    exclude_tracked: bool = False  # leave out the roads that have a track beside them
+    equity: float = 0.0  # trips from the district with the lowest Overlap count 1 + this many times
+    rounds: int = 40  # of the search, at most
+
+    def __post_init__(self) -> None:
+        if (self.budget_km is None) == (self.budget is None):
+            raise InputError("Give one budget: --budget-km, or --budget with --costs.")
+        if self.budget is not None and not self.costs:
+            raise InputError("A --budget in money needs --costs: a table of the cost per km by road class.")
+        if not 0 < self.limit < np.inf:
+            raise InputError(f"The budget must be above 0, not {self.budget or self.budget_km or 0:g}.")
+        if not all(0 < price < np.inf for price in (self.costs or {}).values()):
+            raise InputError("Every cost per km must be above 0.")
+        for option in ("min_project_m", "equity", "rounds"):
+            if not 0 <= (value := getattr(self, option)) < np.inf:
+                raise InputError(f"--{option.replace('_', '-')} must be 0 or more, not {value:g}.")
+
+    @property
+    def limit(self) -> float:
+        """The budget in money, or else in metres."""
+        return self.budget or 1000 * (self.budget_km or 0)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The options that were set, in JSON's types."""
+        plain = {key: np.asarray(value).tolist() for key, value in vars(self).items()}
+        return {key: value for key, value in plain.items() if value not in (None, [])}
+
+    def allowed(self, city: City) -> Bools:
+        """Marks the roads that may get a track."""
+        network, select = city.network, Selector(city)
+        allowed: Bools = network.is_road & (network.u != network.v) & ~(city.has_track & self.exclude_tracked)
+        for edges in (check_edges(network, self.exclude_edges), *map(select.street, self.exclude)):
+            allowed[edges] = False
+        return allowed
+
+    def prices(self, network: Network, allowed: Bools) -> Floats:
+        """What a track costs on each allowed road. A link road that is not listed costs as its class."""
+        per_km: Floats = np.full(network.n_edges, np.nan)
+        if self.costs is None:
+            return per_km
+        classes = np.array([name or OTHER for name in network.highway])
+        present = set(classes[allowed].tolist())
+        for name in sorted(self.costs.keys() - {OTHER, *classes.tolist()}):
+            log.warning(
+                f"The costs list {name!r}, which is no road class in this city.{suggest(name, present)}"
+            )
+        for name in present:
+            listed = [known for known in (name, name.removesuffix("_link"), OTHER) if known in self.costs]
+            per_km[classes == name] = self.costs[listed[0]] if listed else np.nan
+        if lacking := sorted(set(classes[allowed & np.isnan(per_km)].tolist())):
+            raise InputError(
+                f"The costs lack the road classes {', '.join(lacking)}. "
+                f"The class {OTHER!r} prices all that are not listed, and roads that have none."
+            )
+        return per_km * network.length / 1000
+
+    def origin_weights(self, city: City, run: Run) -> Floats:
+        """From 1 in the district with the highest Overlap, or in none, to 1 + `equity` in the lowest."""
+        home = city.districts.of_node[run.demand.origins]
+        overlap = np.where(home == NO_DISTRICT, np.nan, run.service.district_overlap[home])
+        known = overlap[np.isfinite(overlap)]
+        if not known.size or known.min() == known.max():
+            return np.ones(len(home))
+        return np.asarray(1 + self.equity * np.nan_to_num((known.max() - overlap) / np.ptp(known)))

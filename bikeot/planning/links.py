@@ -1,0 +1,142 @@
+"""Drawn links joined to a network, at junctions or in mid-street."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from bikeot.arrays import Bools, Floats, Ints, Objects
+from bikeot.errors import InputError
+from bikeot.network import EDGE_COLUMNS, NEGLIGIBLE_M, NODE_COLUMNS, Layer, Network
+from bikeot.planning.results import Link
+from bikeot.tracks import BESIDE_M
+
+AT_JUNCTION_M = 1.0  # an edge is not cut nearer to its end than this
+
+
+class Join(NamedTuple):
+    """Where a link's end meets an edge."""
+
+    node: int
+    edge: int
+    share: float  # of the way along the edge
+
+
+@dataclass(frozen=True, eq=False)
+class Linked:
+    """A network with links. Nodes and edges keep their ids, and the links follow the old edges."""
+
+    network: Network
+    source: Ints  # for each edge but the ramps, which come last: the edge or link that it is a part of
+
+    def spread(self, marked: Ints) -> Bools:
+        """Marks all parts of the given edges."""
+        return np.pad(np.isin(self.source, marked), (0, self.network.n_edges - len(self.source)))
+
+    def gather(self, flux: Floats) -> Floats:
+        """The mean flux along each old edge, and then along each link."""
+        length = self.network.length[: len(self.source)]
+        share = length / np.bincount(self.source, length)[self.source]
+        return np.bincount(self.source, flux[: len(length)] * share).astype(float)
+
+
+def add_links(network: Network, links: Sequence[Link], closed: Ints, snap_m: float) -> Linked:
+    """Join both ends of each link to what lies within `snap_m`, by straight ramps that cost like roads."""
+    if not links:
+        return Linked(network, np.arange(network.n_edges))
+    if not 0 <= snap_m < np.inf:
+        raise InputError(f"The snapping distance must be 0 m or more, not {snap_m:g}.")
+    drawn = _with_loose_links(network, links)
+    lines = drawn.plane.project(drawn.lines)
+    streets = (network.layer != Layer.TRANSFER) & ~network.tunnel
+    streets[closed] = False
+    linked = _joined(drawn, lines, list(_joins(drawn, lines, np.flatnonzero(streets), links, snap_m)))
+    component = linked.network.components()
+    for link, node in zip(links, drawn.u[network.n_edges :], strict=True):
+        if component[node] not in component[: network.n_nodes]:
+            raise InputError(f"The link {link.name!r} touches only other links, and none reaches a street.")
+    return linked
+
+
+def _with_loose_links(network: Network, links: Sequence[Link]) -> Network:
+    lines = np.array([link.line for link in links], dtype=object)
+    lon, lat = np.array([link.line.coords[end][:2] for link in links for end in (0, -1)]).T
+    u = np.arange(0, len(lon), 2)
+    length = shapely.length(network.plane.project(lines))
+    loose = Network.from_arrays(
+        lon=lon, lat=lat, node_layer=Layer.BIKE, u=u, v=u + 1, layer=Layer.BIKE, length=length, geometry=lines
+    )
+    columns = {key: np.r_[getattr(network, key), getattr(loose, key)] for key in NODE_COLUMNS + EDGE_COLUMNS}
+    for end in "uv":
+        columns[end][network.n_edges :] += network.n_nodes
+    return Network(**columns)
+
+
+def _joins(
+    drawn: Network, lines: Objects, streets: Ints, links: Sequence[Link], snap_m: float
+) -> Iterator[Join]:
+    """An end joins the nearest street, the other layer beside it, and any link that is as near."""
+    new = np.arange(drawn.n_edges - len(links), drawn.n_edges)
+    for link, edge in zip(links, new, strict=True):
+        for node, end in ((drawn.u[edge], 0), (drawn.v[edge], -1)):
+            point = shapely.get_point(lines[edge], end)
+            metres = shapely.distance(lines, point)
+            nearest = metres[streets].min(initial=np.inf)
+            layers = (streets[drawn.layer[streets] == layer] for layer in (Layer.ROAD, Layer.BIKE))
+            near = [own[metres[own].argmin()] for own in layers if own.size]
+            near = [street for street in near if metres[street] <= nearest + BESIDE_M]
+            near += [other for other in new if other != edge and metres[other] <= nearest + AT_JUNCTION_M]
+            if not (touched := [other for other in near if metres[other] <= snap_m + AT_JUNCTION_M / 10]):
+                raise InputError(
+                    f"The link {link.name!r} touches nothing at {drawn.lat[node]:.5f}, {drawn.lon[node]:.5f}: "
+                    f"the nearest open street is {nearest:,.0f} m away, and a link snaps within {snap_m:g} m. "
+                    "Draw it up to a street, or raise --snap-m."
+                )
+            for other in touched:
+                yield Join(node, other, shapely.line_locate_point(lines[other], point, normalized=True))
+
+
+def _joined(drawn: Network, lines: Objects, joins: list[Join]) -> Linked:
+    """Cut the edges at the joins, and add the ramps. An edge's first part takes its place."""
+    xy, layers = drawn.xy.tolist(), drawn.node_layer.tolist()
+    stops: dict[int, dict[float, int]] = defaultdict(
+        dict
+    )  # an edge's nodes by their share of the way
+    ramps = []
+    for node, edge, share in joins:
+        on_edge = stops[edge] = {0.0: drawn.u[edge], 1.0: drawn.v[edge], **stops[edge]}
+        at = min(on_edge, key=lambda known: abs(known - share))
+        if abs(at - share) * lines[edge].length > AT_JUNCTION_M:
+            at, on_edge[share] = share, len(xy)
+            xy.append(substring(lines[edge], share, share, normalized=True).coords[0])
+            layers.append(drawn.layer[edge])
+        ramps.append((node, on_edge[at]))
+
+    source, u, v, length = (c.tolist() for c in (np.arange(drawn.n_edges), drawn.u, drawn.v, drawn.length))
+    for edge, on_edge in stops.items():
+        first, *others = sorted(on_edge)[1:]
+        v[edge], length[edge] = on_edge[first], first * drawn.length[edge]
+        for start, stop in pairwise([first, *others]):
+            source.append(edge)
+            u.append(on_edge[start])
+            v.append(on_edge[stop])
+            length.append((stop - start) * drawn.length[edge])
+
+    points, (ramp_u, ramp_v) = np.array(xy), np.array(ramps).T
+    lon, lat = drawn.plane.lonlat(points).T
+    network = Network.from_arrays(
+        lon=lon,
+        lat=lat,
+        node_layer=layers,
+        u=np.r_[u, ramp_u],
+        v=np.r_[v, ramp_v],
+        layer=np.r_[drawn.layer[source], np.full(len(ramps), Layer.TRANSFER)],
+        length=np.r_[length, np.maximum(np.hypot(*(points[ramp_u] - points[ramp_v]).T), NEGLIGIBLE_M)],
+        oneway=np.pad(drawn.oneway[source], (0, len(ramps))),
+    )
+    return Linked(network, np.array(source))

@@ -1,0 +1,78 @@
+"""A stretch of road in words and as a line, so that a planner can find it."""
+
+from collections import Counter
+
+import numpy as np
+import shapely
+
+from bikeot.arrays import Bools, Ints
+from bikeot.city import City
+from bikeot.districts import NO_DISTRICT
+from bikeot.network import Network
+from bikeot.streets import street_labels
+
+MOST_STREETS = 3  # in one name
+LEAST_SHARE = 0.15  # of a stretch, for a street to be in its name
+AT_M = 20.0
+NEAR_M = 150.0
+
+
+class Namer:
+    def __init__(self, city: City) -> None:
+        network = city.network
+        self._city, self._labels = city, street_labels(network)
+        self._named = np.flatnonzero(network.name.astype(bool))
+        self._tree = shapely.STRtree(network.plane.project(network.lines[self._named]))
+
+    def name(self, edges: Ints) -> str:
+        """Its main streets in order. Where the map names none, its longest label and its district."""
+        network, districts = self._city.network, self._city.districts
+        metres: Counter[str] = Counter()
+        for edge in edges:
+            metres[self._labels[edge]] += network.length[edge]
+        least, names = LEAST_SHARE * metres.total(), set(network.name[edges])
+        main = [label for label, length in metres.most_common() if label in names and length >= least]
+        if main := main[:MOST_STREETS]:
+            return " – ".join(label for label in metres if label in main)
+        longest, at = metres.most_common(1)[0][0], districts.of_node[network.u[edges[len(edges) // 2]]]
+        return longest if at == NO_DISTRICT or longest in names else f"{longest} in {districts.names[at]}"
+
+    def ends(self, edges: Ints) -> tuple[str, str]:
+        """The cross street at each end: or one near it, or else its latitude and longitude."""
+        network = self._city.network
+        nodes = np.column_stack([network.u[edges], network.v[edges]])
+        first, last = np.where(_forward(network, edges)[:, None], nodes, nodes[:, ::-1]).ravel()[[0, -1]]
+        return self._cross_street(first, edges), self._cross_street(last, edges[::-1])
+
+    def _cross_street(self, node: int, inward: Ints) -> str:
+        network = self._city.network
+        point, own = shapely.Point(network.xy[node]), next(filter(None, network.name[inward]), None)
+        near = self._tree.query(point, "dwithin", NEAR_M)
+        found = zip(shapely.distance(self._tree.geometries[near], point), self._named[near], strict=True)
+        others = [
+            (round(m), not network.is_road[e], network.name[e]) for m, e in found if network.name[e] != own
+        ]
+        if not others:
+            return f"{network.lat[node]:.4f}, {network.lon[node]:.4f}"
+        metres, _, name = min(others)
+        return str(name) if metres <= AT_M else f"near {name}"
+
+
+def line_along(network: Network, edges: Ints) -> shapely.LineString:
+    lines = np.where(_forward(network, edges), network.lines[edges], shapely.reverse(network.lines[edges]))
+    return shapely.remove_repeated_points(shapely.LineString(shapely.get_coordinates(lines)))
+
+
+def _forward(network: Network, edges: Ints) -> Bools:
+    """Marks the edges that the stretch rides from u to v."""
+    u, v = network.u[edges], network.v[edges]
+    for node in (u[0], v[0]):
+        forward = []
+        for start, end in zip(u, v, strict=True):
+            if node not in (start, end):
+                break
+            forward.append(node == start)
+            node = end if node == start else start
+        else:
+            return np.array(forward)
+    raise ValueError("The edges do not follow one another.")

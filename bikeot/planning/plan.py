@@ -1,0 +1,96 @@
+"""What to build next: continuous projects within a budget, in the order of their benefit."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bikeot.arrays import Bools, Floats, Ints
+from bikeot.city import City
+from bikeot.errors import InputError
+from bikeot.flow import Flow
+from bikeot.metrics import overlap
+from bikeot.planning.brief import Brief
+from bikeot.planning.naming import Namer, line_along
+from bikeot.planning.ordering import build_order
+from bikeot.planning.results import Plan, Project
+from bikeot.planning.routes import turns_between
+from bikeot.planning.routing import Routing
+from bikeot.planning.search import Search
+from bikeot.planning.stretches import Roads
+from bikeot.run import Run
+from bikeot.solvers.threads import map_solves
+from bikeot.weights import Weights
+
+log = logging.getLogger(__name__)
+
+
+def make_plan(city: City, run: Run, brief: Brief) -> Plan:
+    """The stretches of new track that lower the cost of the run's trips most, alike for any thread count."""
+    if run.alpha == 1:
+        raise InputError("At α = 1 a track saves nothing. Solve the city with a lower --alpha first.")
+    network, before, allowed = city.network, Routing.as_run(city, run), brief.allowed(city)
+    prices = brief.prices(network, allowed)
+    roads = Roads(
+        allowed=allowed,
+        length=network.length,
+        price=network.length if brief.budget is None else np.where(allowed, prices, 1),
+        turns=turns_between(network, allowed),
+        min_m=brief.min_project_m,
+    )
+    weighted = before
+    if brief.equity:
+        trips = run.demand.trips * brief.origin_weights(city, run)[:, None]
+        weighted = Routing.of(network, replace(run.demand, trips=trips), before.weights)
+
+    search = Search(weighted, run.alpha, roads, brief.limit)
+    stretches = build_order(search, search.best(brief.rounds))
+    if not stretches:
+        raise InputError(
+            f"No project of {brief.min_project_m:g} m or more both fits the budget and saves anything. "
+            "Raise the budget, lower --min-project-m or exclude less."
+        )
+    if (spent := roads.price[np.concatenate(stretches)].sum() / brief.limit) < 0.9:
+        log.info(f"The plan spends {spent:.0%} of the budget: no further project fits it and saves anything.")
+    return Plan(
+        projects=tuple(_projects(city, run, before, stretches, prices)),
+        cost_before_km=float(before.flow.cost.sum() / 1000),
+        overlap_before=_overlap(before.flow),
+        parameters=brief.parameters,
+    )
+
+
+def _projects(
+    city: City, run: Run, before: Routing, stretches: Sequence[Ints], prices: Floats
+) -> Iterator[Project]:
+    network, namer = city.network, Namer(city)
+
+    def built(rank: int) -> Bools:
+        return np.isin(np.arange(network.n_edges), np.concatenate(stretches[:rank]))
+
+    def route(rank: int) -> Flow:
+        return before.router.route(Weights.of(network, run.alpha, oneway=run.oneway, upgraded=built(rank)))
+
+    ranks = range(1, len(stretches) + 1)
+    for rank, edges, flow in zip(ranks, stretches, map_solves(route, ranks), strict=True):
+        from_street, to_street = namer.ends(edges)
+        yield Project(
+            rank=rank,
+            name=namer.name(edges),
+            from_street=from_street,
+            to_street=to_street,
+            km=float(network.length[edges].sum() / 1000),
+            cumulative_km=float(network.length[built(rank)].sum() / 1000),
+            cost_saved=float(1 - flow.cost.sum() / before.flow.cost.sum()),
+            overlap=_overlap(flow),
+            beside_track_km=float(network.length[edges[city.has_track[edges]]].sum() / 1000),
+            price=float(prices[edges].sum()),
+            cumulative_price=float(prices[built(rank)].sum()),
+            edges=edges,
+            line=line_along(network, edges),
+        )
+
+
+def _overlap(flow: Flow) -> float:
+    return float(overlap(flow.protected_length.sum(), flow.length.sum()))

@@ -1,0 +1,151 @@
+"""The search for the stretches that save most together.
+
+For fixed routes, the best stretches are those with the most flux, and for fixed stretches the best routes are
+the cheapest. Alternating the two settles in a local optimum. To find a good one, the search routes trips over
+tracks that are partly built: a share x of a track makes its road cost 1 − (1 − α) x for each metre.
+"""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from bikeot.arrays import Bools, Floats, Ints
+from bikeot.planning.routing import Routing
+from bikeot.planning.stretches import Roads
+from bikeot.solvers.threads import map_solves
+from bikeot.weights import Weights
+
+log = logging.getLogger(__name__)
+
+# One walk begins from each: the share built on every road at first, and the first sharpness.
+STARTS = ((1.0, 0.5), (0.8, 0.25), (0.8, 1.0), (0.5, 0.5))
+COOLING_STEPS = 12
+LAST_SHARPNESS = 4.0
+KICKS = 5  # of each walk in a round
+PATIENCE = 12  # rounds without a better plan
+SETTLING_STEPS = 4
+HOPELESS = 0.99  # of the saving to beat: a trial below this is not followed up
+ROUNDING = 1e-12  # of J(w)
+
+
+class Trial(NamedTuple):
+    stretches: Sequence[Ints]
+    built: Bools
+    saved: float  # share of J(w)
+    flux: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    before: Routing
+    alpha: float
+    roads: Roads
+    budget: float
+
+    def best(self, rounds: int) -> Sequence[Ints]:
+        """The best of a few walks, which each keep what improves on them and borrow from one another."""
+        started = list(map_solves(self._start, STARTS))
+        walks = [trial for trial, _ in started]
+        ideas = [stretch for _, stretches in started for stretch in stretches]
+        best, found = max(walks, key=lambda trial: trial.saved), 0
+        for number in range(rounds if ideas else 0):
+            if number % 10 == 0:
+                log.info(f"Searching, round {number + 1} of at most {rounds}: {best.saved:.2%} saved so far.")
+            walks = list(map_solves(partial(self._walk, walks, ideas, number), range(len(walks))))
+            if (leader := max(walks, key=lambda trial: trial.saved)).saved > best.saved:
+                best, found = leader, number
+            if number - found >= PATIENCE:
+                break
+        return best.stretches
+
+    def trial(self, stretches: Sequence[Ints]) -> Trial:
+        built = self._marked(stretches)
+        return Trial(stretches, built, *self._route(built))
+
+    def _marked(self, stretches: Sequence[Ints]) -> Bools:
+        built = np.zeros_like(self.roads.allowed)
+        for edges in stretches:
+            built[edges] = True
+        return built
+
+    def _route(self, built: Floats | Bools) -> tuple[float, Floats]:
+        """The saving and the flux with this share of a track on each road."""
+        weights, factor = self.before.weights, 1 - (1 - self.alpha) * built
+        flow = self.before.router.route(
+            Weights(weights.forward * factor, weights.backward * factor, weights.protected)
+        )
+        return float(1 - flow.cost.sum() / self.before.flow.cost.sum()), flow.flux
+
+    def _deserved(self, flux: Floats, sharpness: float) -> Floats:
+        """The share to build on each road: a half at the going rate, and the sharper the nearer to 0 or 1."""
+        odds = (self.roads.rate(flux) / self.roads.going_rate(flux, self.budget)) ** sharpness
+        return odds / (1 + odds)
+
+    def _start(self, start: tuple[float, float]) -> tuple[Trial, list[Ints]]:
+        """Build everywhere, then take tracks away from quiet roads by degrees.
+
+        Gaps that only pay together carry trips from the first step, and parallel streets lose theirs to the
+        best of them. What twice the budget would buy on the way is kept as ideas for later.
+        """
+        share, sharpness = start
+        built, ideas = share * self.roads.allowed.astype(float), []
+        for step, now in enumerate(np.geomspace(sharpness, LAST_SHARPNESS, COOLING_STEPS)):
+            _, flux = self._route(built)
+            built = self._deserved(flux, now)
+            if step % 3 == 0:
+                ideas += self.roads.choose(flux, 2 * self.budget)
+        return self._settle(flux, self.trial([])), ideas
+
+    def _settle(self, flux: Floats, known: Trial) -> Trial:
+        """Choose stretches and route again while that pays. Returns `known` unless the outcome beats it."""
+        last = None
+        for _ in range(SETTLING_STEPS):
+            stretches = self.roads.choose(flux, self.budget)
+            if any(np.array_equal(self._marked(stretches), seen.built) for seen in (known, last or known)):
+                break
+            trial = self.trial(stretches)
+            if trial.saved <= (last.saved if last else HOPELESS * known.saved):
+                break
+            last, flux = trial, trial.flux
+        return last if last and last.saved > known.saved + ROUNDING else known
+
+    def _walk(self, walks: Sequence[Trial], ideas: Sequence[Ints], number: int, own: int) -> Trial:
+        rng, trial = np.random.default_rng([number, own]), walks[own]
+        for _ in range(KICKS):
+            other = walks[(own + int(rng.integers(1, len(walks)))) % len(walks)]
+            trial = self._settle(self._kick(rng, trial, other, ideas), trial)
+        return trial
+
+    def _kick(self, rng: np.random.Generator, trial: Trial, other: Trial, ideas: Sequence[Ints]) -> Floats:
+        """A flux from which to settle anew, after one random change to the trial."""
+
+        def some(stretches: Sequence[Ints], count: int) -> Bools:
+            return self._marked([stretches[at] for at in rng.permutation(len(stretches))[:count]])
+
+        unbuilt = [edges for edges in ideas if trial.built[edges].mean() < 0.5]
+        match rng.choice(["add", "swap", "blend", "cut", "rebuild"]):
+            case "add":
+                return self._route(trial.built | some(unbuilt, 6))[1]
+            case "swap":
+                return self._route(trial.built & ~some(trial.stretches, 2) | some(unbuilt, 2))[1]
+            case "blend":
+                return self._route(np.mean([trial.built, other.built], axis=0))[1]
+            case "cut" if trial.stretches:
+                edges = trial.stretches[rng.choice(len(trial.stretches))]
+                start, stop = np.sort(rng.integers(-len(edges) // 2, 3 * len(edges) // 2 + 1, 2))
+                return trial.flux * ~self._marked([edges[max(start, 0) : max(stop, 1)]])
+        return self._rebuild(rng, trial, rng.choice(ideas[rng.choice(len(ideas))]))
+
+    def _rebuild(self, rng: np.random.Generator, trial: Trial, edge: int) -> Floats:
+        """Start again in the neighbourhood of an edge."""
+        network = self.before.network
+        metres = np.hypot(*(network.xy - network.xy[network.u[edge]]).T)
+        near = self.roads.allowed & (metres < rng.uniform(500, 2000))[network.u]
+        _, flux = self._route(np.where(near, rng.uniform(0.3, 0.9), trial.built))
+        for sharpness in (1, 2):
+            _, flux = self._route(np.where(near, self._deserved(flux, sharpness), trial.built))
+        return flux

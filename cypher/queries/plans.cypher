@@ -1,0 +1,13 @@
+// The stored plans of every run, latest first.
+// If empty: `bikeot plan CITY --budget-km N` makes one.
+// $city (text): the city's name
+// $limit (integer = 100): the most rows to return
+MATCH (:Bikeot:City {name: $city})<-[:OF]-(run:Bikeot:Run)<-[:OF]-(plan:Bikeot:Plan)
+MATCH (plan)<-[:OF]-(p:Bikeot:Project)
+WITH run, plan, p ORDER BY p.rank
+WITH run, plan, collect(p)[-1] AS last
+RETURN plan.name AS plan, run.name AS run, last.rank AS projects, last.cumulative_km AS km,
+       last.cumulative_price AS price, last.cost_saved AS cost_saved, last.overlap AS overlap,
+       plan.parameters AS parameters
+ORDER BY plan.created DESC
+LIMIT $limit

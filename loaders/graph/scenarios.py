@@ -1,0 +1,74 @@
+"""Scenarios into Neo4j and out again."""
+
+import numpy as np
+import shapely
+
+from bikeot.city import City
+from bikeot.db.connection import Database, Row
+from bikeot.db.transaction import Transaction
+from bikeot.errors import InputError
+from bikeot.loaders.graph.proposals import attach_parts, create, of_run, read_parts, restored, single_values
+from bikeot.loaders.graph.revision import locked
+from bikeot.loaders.graph.values import rows, wkt
+from bikeot.planning.results import Changes, Comparison, Link, Scenario, StreetChange
+
+
+def store_scenario(
+    db: Database,
+    city: City,
+    scenario: Scenario,
+    *,
+    run: str | None = None,
+    name: str | None = None,
+    replace: bool = False,
+) -> str:
+    """Store a scenario under the run that it was computed for (the published one), and return its name."""
+    if len(scenario.flux_before) != city.network.n_edges:
+        raise InputError(f"That scenario was not run on the city {city.name!r}.")
+    changes = scenario.changes
+    values = single_values(scenario) | single_values(scenario.total) | single_values(changes)
+    values |= {"upgraded": changes.upgraded.tolist(), "closed": changes.closed.tolist()}
+    lines = wkt(np.array([link.line for link in changes.links], dtype=object))
+    parts = {
+        "Fluxes": [{"before": scenario.flux_before.tolist(), "after": scenario.flux_after.tolist()}],
+        "Link": rows(name=[link.name for link in changes.links], geometry=lines, flux=scenario.link_flux),
+        "DistrictChange": [single_values(one) | {"name": key} for key, one in scenario.districts.items()],
+        "StreetChange": list(map(single_values, scenario.streets)),
+    }
+    with locked(db, city, write=True) as tx:
+        name, element = create(tx, "Scenario", values, run=run, name=name, replace=replace)
+        for label, properties in parts.items():
+            attach_parts(tx, element, label, properties)
+    return name
+
+
+def load_scenarios(db: Database, city: City, run: str | None = None) -> dict[str, Scenario]:
+    """The scenarios of a run by name, oldest first: by default of the published one."""
+    with locked(db, city) as tx:
+        return {name: _read(tx, found) for name, found in of_run(tx, "Scenario", run).items()}
+
+
+def _read(tx: Transaction, found: Row) -> Scenario:
+    values = found["properties"]
+    (fluxes,), links, districts, streets = (
+        read_parts(tx, found["element"], label)
+        for label in ("Fluxes", "Link", "DistrictChange", "StreetChange")
+    )
+    changes = restored(
+        Changes,
+        values,
+        upgraded=np.array(values["upgraded"], np.int64),
+        closed=np.array(values["closed"], np.int64),
+        links=tuple(Link(link["name"], shapely.LineString(shapely.from_wkt(link["geometry"]))) for link in links),
+    )
+    return restored(
+        Scenario,
+        values,
+        changes=changes,
+        total=restored(Comparison, values),
+        districts={district["name"]: restored(Comparison, district) for district in districts},
+        streets=tuple(restored(StreetChange, street) for street in streets),
+        flux_before=np.array(fluxes["before"]),
+        flux_after=np.array(fluxes["after"]),
+        link_flux=np.array([link["flux"] for link in links], float),
+    )
