@@ -27,7 +27,7 @@ def name_on(network: Network, edges: Ints, own: set[str]) -> str | None:
 
 
 def name_bridges(network: Network, spot: Ints, decks: Sequence[Ints], own: set[str]) -> tuple[str, ...]:
-    """A different name for each deck. Of those that would share one, all but the first add their coordinates."""
+    """A different name for each deck. One whose name is taken adds its coordinates."""
     ends = spot[np.stack([network.u, network.v])]
     names: dict[str, None] = {}
     for deck in decks:

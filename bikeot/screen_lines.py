@@ -10,7 +10,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from bikeot.alongside import Abreast, Pieces, abreast
 from bikeot.arrays import Bools, Ints
-from bikeot.network import Layer, Network
+from bikeot.network import Network
 
 BESIDE_M = 25.0  # parallel edges this close are one bridge
 WIDTH_M = 60.0  # and so are those this close that share a name
@@ -92,7 +92,8 @@ class Surveyor:
         loose = ~network.highway[edges].astype(bool)
         run[loose] = len(edges) + self._connected(edges[loose])
         runs, piece = np.divmod(np.unique(run[row] * len(length) + beside.piece[plausible]), len(length))
-        return edges[np.bincount(runs, length[piece])[run] >= TWIN_COVER * length[strand].sum()]
+        covered = np.bincount(runs, length[piece])[run]
+        return np.extract(covered >= TWIN_COVER * length[strand].sum(), edges)
 
     def _ends(self, edges: Ints) -> Ints:
         return self.spot[np.column_stack([self.network.u[edges], self.network.v[edges]])]
@@ -112,4 +113,4 @@ class Surveyor:
         boxes = shapely.box(*(shapely.bounds(network.lines[marked]) + np.array([-1, -1, 1, 1]) * margin).T)
         near = np.zeros(network.n_edges, bool)
         near[shapely.STRtree(boxes).query(network.lines)[0]] = True
-        return near & (network.layer != Layer.TRANSFER)
+        return near & (network.is_road | network.is_bike)

@@ -16,7 +16,7 @@ MAX_BEND = 1.15  # how much longer than its chord a street may be; around a squa
 
 
 def roads_with_track(network: Network) -> Bools:
-    """Marks the roads that have a track on them, or parallel and within `BESIDE_M` for `MOST` of their length."""
+    """Marks the roads with a track on them, or parallel and within `BESIDE_M` for `MOST` of their length."""
     spot = spots(network)
     u, v = spot[network.u], spot[network.v]
     street = np.minimum(u, v) * network.n_nodes + np.maximum(u, v) + 1j * network.length.round(1)

@@ -41,7 +41,7 @@ def admin_areas(
         others = ", ".join(sorted(levels, key=lambda text: text.zfill(2)))
         raise InputError(
             f"The OpenStreetMap data holds no whole area of admin level {level} here. "
-            + (f"Try another level (it names {others}), or --districts." if others else "Use --districts.")
+            f"Try another level{f' (it names {others})' if others else ''}, or --districts."
         )
     return _distinct([name for name, _ in areas]), np.array([polygon for _, polygon in areas])
 

@@ -12,7 +12,7 @@ import numpy as np
 from bikeot.arrays import Floats, Ints
 from bikeot.errors import InputError
 from bikeot.limits import MAX_NODES
-from bikeot.loaders.osm.rules import TAGS, Tags
+from bikeot.loaders.osm.rules import TAGS, Tags, is_bridge_outline
 
 Bounds: TypeAlias = tuple[float, float, float, float]  # west, south, east, north
 
@@ -62,6 +62,10 @@ class Extract:
             known = ids[latest] == node
             lonlat[known] = np.asarray(self._lonlat).reshape(-1, 2)[latest[known]]
         return way, node, lonlat
+
+
+def is_wanted(way: int, tags: Tags, ids: set[int] | None) -> bool:
+    return ("highway" in tags or is_bridge_outline(tags)) if ids is None else way in ids
 
 
 def unique_id(osm_id: int | str, file: int) -> int:

@@ -10,7 +10,7 @@ import osmium
 from bikeot.errors import InputError
 from bikeot.limits import MAX_NODES, MAX_UNPACKED_BYTES
 from bikeot.loaders.osm.elements import Element
-from bikeot.loaders.osm.extract import WORLD, Bounds, Extract, covers, too_large, unique_id
+from bikeot.loaders.osm.extract import WORLD, Bounds, Extract, covers, is_wanted, too_large, unique_id
 
 _BYTES_PER_NODE = 500  # of the network: a generous measure of all that a file holds around one junction
 _IN_MEMORY_BYTES = 100 * 2**20  # a larger file's node positions are kept on disk
@@ -37,11 +37,11 @@ def add_ways(extract: Extract, path: Path, file: int, bounds: Bounds | None, ids
         with osmium.io.Reader(_source(path), osmium.osm.NODE) as nodes:
             osmium.apply(nodes, locate)  # a pass of its own, since ways may come first
 
-        wanted = [osmium.filter.KeyFilter("highway")] if ids is None else []
+        wanted = [osmium.filter.KeyFilter("highway", "man_made")] if ids is None else []
         has_new_nodes = False
         for way in _objects(path, osmium.osm.WAY, *wanted, locate):
             way_id = unique_id(way.id, file)
-            if ids is not None and way_id not in ids:
+            if not is_wanted(way_id, way.tags, ids):
                 continue
             points = [(node.ref, node.x / 1e7, node.y / 1e7) for node in way.nodes]
             known = [point for point in points if covers(bounds or WORLD, point[1], point[2])]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import shapely
+from pyproj import Geod
 from shapely.geometry.base import BaseGeometry
 
 from bikeot.arrays import Objects
@@ -15,6 +16,7 @@ from bikeot.loaders.osm.rules import check_rules
 from bikeot.loaders.osm.services import geocode, overpass
 from bikeot.loaders.streets import Streets
 
+MAX_PLACE_KM2 = 50_000  # above any city, sea and all; Overpass would work for minutes and then give up
 _SLACK_DEGREES = 0.002  # Overpass is asked for a simple outline that lies about this far outside the true one
 
 
@@ -31,7 +33,8 @@ def fetch_places(names: Sequence[str], *, rules: str = "default", account: Accou
     """The streets of the named places, cut to them. One download serves both rule sets."""
     check_rules(rules)
     places = place_boundary(names)
-    reply = overpass(f"({_within(places, 'way[highway]')});(._;>;);out qt;")
+    ways = _within(places, "way[highway]") + _within(places, "way[man_made=bridge]")
+    reply = overpass(f"({ways});(._;>;);out qt;")
     streets = read_osm([reply], rules=rules, boundary=places, account=account, label=" and ".join(names))
     return clip(streets, places, account)
 
@@ -44,6 +47,12 @@ def fetch_admin_areas(names: Sequence[str], level: int) -> tuple[list[str], Obje
 
 
 def _within(places: BaseGeometry, selector: str) -> str:
+    km2 = abs(Geod(ellps="WGS84").geometry_area_perimeter(shapely.orient_polygons(places))[0]) / 1e6
+    if km2 > MAX_PLACE_KM2:
+        raise InputError(
+            f"The place covers {km2:,.0f} km², and the limit for a download is {MAX_PLACE_KM2:,} km². "
+            "Name a city, or use --osm with an extract."
+        )
     outline = routable_area(places).buffer(2 * _SLACK_DEGREES).simplify(_SLACK_DEGREES)
     rings = shapely.get_exterior_ring(shapely.get_parts(outline))
     corners = (" ".join(f"{lat:.5f} {lon:.5f}" for lon, lat in ring.coords[:-1]) for ring in rings)

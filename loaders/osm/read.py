@@ -26,6 +26,7 @@ from bikeot.loaders.osm.rules import (
     name_of,
 )
 from bikeot.loaders.osm.sources import read_ways
+from bikeot.loaders.osm.structures import with_bridge_names
 from bikeot.loaders.streets import BACKWARD, BOTH_WAYS, FORWARD, Streets
 
 _MARGIN_DEGREES = 0.02  # read around a boundary, so that a street that crosses it reaches its next junction
@@ -40,7 +41,7 @@ class _Kind(NamedTuple):
     road_direction: int
     track_direction: int
     name: str | None
-    highway: str
+    highway: str | None
     bridge: bool
     tunnel: bool
 
@@ -48,7 +49,7 @@ class _Kind(NamedTuple):
     def of(cls, tags: Tags, use: Use) -> Self:
         road, track = (_SIGN.get(direction, BOTH_WAYS) for direction in (use.road, use.bike))
         layers = bool(use.road), bool(use.bike)
-        return cls(*layers, road, track, name_of(tags), tags["highway"], is_bridge(tags), is_tunnel(tags))
+        return cls(*layers, road, track, name_of(tags), tags.get("highway"), is_bridge(tags), is_tunnel(tags))
 
     def mirrored(self) -> Self:
         return self._replace(road_direction=-self.road_direction, track_direction=-self.track_direction)
@@ -85,7 +86,7 @@ def read_osm(
         clipped = len(np.unique(way[~located]))
         account.note(f"{clipped:,} ways name nodes that the extract lacks. Their other parts were kept.")
 
-    kinds, kind, reason = _classify(ways, rules)
+    kinds, kind, reason = _classify(with_bridge_names(ways, way, lonlat, rules), rules)
     left_out = linked & (kind[way, 0] < 0)
     counted = left_out if area is None else left_out & shapely.intersects_xy(area, lonlat)
     _report(account, reason, way, lonlat, counted)

@@ -18,7 +18,7 @@ TAGS = (
     *("oneway", "oneway:bicycle", "junction", "driving_side"),
     *_SIDES,
     *(f"{side}:oneway" for side in _SIDES),
-    *("name", "ref", "bridge", "bridge:name", "tunnel"),
+    *("name", "ref", "bridge", "bridge:name", "man_made", "tunnel"),
 )
 
 _MOTORWAYS = {"motorway", "motorway_link"}
@@ -71,7 +71,7 @@ def classify(tags: Tags, rules: str = "default") -> Use:
     highway = tags.get("highway")
     if highway in _UNBUILT:
         return Use(reason="unbuilt ways")
-    if tags.get("area") == "yes":
+    if tags.get("area") == "yes" or is_bridge_outline(tags):
         return Use(reason="areas")
 
     sides = [side for side in _SIDES if tags.get(side) in _TRACKS and not (paper and side == "cycleway:both")]
@@ -102,6 +102,10 @@ def is_bridge(tags: Tags) -> bool:
     return tags.get("bridge", "no") not in ("no", "false", "0")
 
 
+def is_bridge_outline(tags: Tags) -> bool:
+    return tags.get("man_made") == "bridge" and "highway" not in tags
+
+
 def is_tunnel(tags: Tags) -> bool:
     return tags.get("tunnel", "no") not in ("no", "false", "0", "building_passage")
 
@@ -109,7 +113,8 @@ def is_tunnel(tags: Tags) -> bool:
 def name_of(tags: Tags) -> str | None:
     """A bridge's own name, else the street's, else the road's number."""
     own = tags.get("bridge:name") if is_bridge(tags) else None
-    return own or tags.get("name") or tags.get("ref") or None
+    number = tags.get("ref") if tags.get("highway") in _STREETS | _MOTORWAYS else None
+    return own or tags.get("name") or number or None
 
 
 def _is_protected(tags: Tags, paper: bool) -> bool:

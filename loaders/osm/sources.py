@@ -8,11 +8,11 @@ from pathlib import Path
 from bikeot.errors import InputError
 from bikeot.loaders.osm import pbf
 from bikeot.loaders.osm.elements import Element, read_elements
-from bikeot.loaders.osm.extract import WORLD, Bounds, Extract, Relation, covers, unique_id
+from bikeot.loaders.osm.extract import WORLD, Bounds, Extract, Relation, covers, is_wanted, unique_id
 
 
 def read_ways(paths: Sequence[Path], *, bounds: Bounds | None = None, ids: set[int] | None = None) -> Extract:
-    """The ways with the given `ids`, or else all highways. Nothing outside `bounds` is held in memory."""
+    """The ways with the given `ids`, or else highways and bridge outlines. None outside `bounds` is held."""
     extract = Extract()
     for file, path in enumerate(paths):
         with _reading(path):
@@ -69,10 +69,12 @@ def _add_ways(extract: Extract, path: Path, file: int, bounds: Bounds | None, id
                 extract.add_node(osm_id, *point)
             continue
         extract.ways.pop(osm_id, None)
-        if not _is_deleted(element) and ("highway" in tags if ids is None else osm_id in ids):
+        if not _is_deleted(element) and is_wanted(osm_id, tags, ids):
             nodes = [unique_id(node, file) for node in element.get("nodes", ())]
             if not (bounds and inside.isdisjoint(nodes)):
-                extract.add_way(osm_id, ((key, str(value).strip()) for key, value in tags.items()), nodes)
+                extract.add_way(
+                    osm_id, ((key, str(value).strip()) for key, value in tags.items() if value), nodes
+                )
 
 
 def _nodes_and_ways(path: Path, ids: set[int] | None) -> Iterator[Element]:
@@ -86,6 +88,8 @@ def _nodes_and_ways(path: Path, ids: set[int] | None) -> Iterator[Element]:
             for member in _borders(element):
                 if "geometry" in member:
                     yield from _with_nodes(member | {"id": member["ref"]})
+        elif "nodes" in element or "lat" in element:
+            raise ValueError(f"element {element['id']} has the unknown type {element['type']!r}")
 
 
 def _with_nodes(way: Element) -> Iterator[Element]:

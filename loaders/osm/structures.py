@@ -1,0 +1,53 @@
+"""Bridge names that are mapped on what no cyclist rides, handed on to the ways that they do ride."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from bikeot.arrays import Floats, Ints
+from bikeot.loaders.osm.extract import Way
+from bikeot.loaders.osm.rules import classify, is_bridge, is_bridge_outline, name_of
+from bikeot.plane import Plane
+
+_OUTLINE_SLACK_M = 2.0
+_BESIDE_M = 15.0
+
+
+def with_bridge_names(ways: Sequence[Way], way: Ints, lonlat: Floats, rules: str) -> list[Way]:
+    """The ways, with a `bridge:name` on those that lie mostly on a named structure.
+
+    A `man_made=bridge` outline names every bridge way within it. A carriageway that the rules leave out
+    names the unnamed bridge ways beside it. `way` and `lonlat` are as in `Extract.points`.
+    """
+    named = list(ways)
+    whole = (np.bincount(way, minlength=len(ways)) > 1) & ~np.bincount(
+        way, np.isnan(lonlat[:, 0]), len(ways)
+    ).astype(bool)
+    chosen = np.flatnonzero(whole & [is_bridge(w.tags) or is_bridge_outline(w.tags) for w in ways])
+    if not chosen.size:
+        return named
+    points = np.isin(way, chosen)
+    xy = Plane.around(*lonlat[points].T).xy(lonlat[points])
+    lines = np.asarray(shapely.linestrings(xy, indices=np.searchsorted(chosen, way[points])))
+    tags = [ways[index].tags for index in chosen.tolist()]
+    is_outline = np.array([is_bridge_outline(t) for t in tags])
+    ridden = np.array([not classify(t, rules).reason for t in tags])
+
+    givers = np.flatnonzero(~ridden & [bool(t.get("bridge:name") or t.get("name")) for t in tags])
+    areas = np.where(
+        is_outline[givers],
+        shapely.buffer(shapely.build_area(lines[givers]), _OUTLINE_SLACK_M),
+        shapely.buffer(lines[givers], _BESIDE_M, cap_style="flat"),
+    )
+    area, taker = shapely.STRtree(lines).query(areas, predicate="intersects")
+    share = shapely.length(shapely.intersection(areas[area], lines[taker])) / np.maximum(
+        shapely.length(lines[taker]), 1e-3
+    )
+    for best_last in np.lexsort((share, is_outline[givers[area]])):
+        giver, line = givers[area[best_last]], taker[best_last]
+        is_free = "bridge:name" not in tags[line] if is_outline[giver] else not name_of(tags[line])
+        if share[best_last] > 0.5 and ridden[line] and is_free:
+            name = tags[giver].get("bridge:name") or tags[giver]["name"]
+            named[chosen[line]] = Way({**tags[line], "bridge:name": name}, ways[chosen[line]].nodes)
+    return named
