@@ -1,0 +1,48 @@
+// What a click selects: { shapes, ids, card }, or nothing.
+
+import { aroundEdge } from "./city.js";
+import { makeCard, percent } from "./dom.js";
+import { wordAt } from "./unpack.js";
+
+export const REACH_PX = 10;
+
+// Of the edges about as near as the nearest, the one that weighs most: a track and its road share one line.
+export function edgeAt(city, point, pixel, weightOf) {
+  const near = city.lines.near(point, REACH_PX * pixel).filter(({ id }) => city.isStreet(id));
+  const tied = near.filter(({ distance }) => distance <= near[0].distance + 3 * pixel).map(({ id }) => id);
+  return tied.sort((one, other) => weightOf(other) - weightOf(one))[0];
+}
+
+export function edgeSelection(city, edge, facts) {
+  const bridge = city.edges.bridge[edge];
+  const title = city.bridges[bridge] ?? wordAt(city.edges.street, edge);
+  const kind = city.isTrack(edge) ? "Protected track" : city.edges.hasTrack[edge] ? "Road with a track" : "Road with no track";
+  const ids = bridge < 0 ? [edge] : city.streets.filter((id) => city.edges.bridge[id] === bridge);
+  return { shapes: city.lines, ids, card: makeCard(title, [["Kind", kind], ...facts]) };
+}
+
+export function streetAt(city, stop, point, pixel) {
+  const edge = edgeAt(city, point, pixel, (id) => stop.flux[id]);
+  if (edge === undefined) return null;
+  const bridge = city.edges.bridge[edge];
+  const district = city.districts.names[city.edges.district[edge]];
+  return edgeSelection(city, edge, [
+    ...(district ? [["In", district]] : []),
+    ...(bridge < 0 ? [] : [["Trips across the bridge", percent(stop.bridges[bridge] / city.trips)]]),
+    ["Trips on this stretch", percent(stop.flux[edge] / city.trips)],
+    ["Overlap of trips from here", percent(aroundEdge(city, stop.nodes.overlap, edge), 0)],
+    ["Detour of trips from here", percent(aroundEdge(city, stop.nodes.detour, edge))],
+  ]);
+}
+
+export function districtAt(city, stop, point) {
+  const district = city.ringsOf.findIndex((ids) => city.rings.encloses(ids, point));
+  if (district < 0) return null;
+  const { r, overlap, detour } = stop.districts;
+  const facts = [
+    ["Well served", percent(r[district], 0)],
+    ["Overlap", percent(overlap[district])],
+    ["Detour", percent(detour[district])],
+  ];
+  return { shapes: city.rings, ids: city.ringsOf[district], outline: true, card: makeCard(city.districts.names[district], facts) };
+}

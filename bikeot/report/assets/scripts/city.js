@@ -1,0 +1,33 @@
+// The unpacked data, with its shapes decoded and the lists that several views need.
+
+import { Shapes } from "./shapes.js";
+
+const [ROAD_LAYER, BIKE_LAYER] = [0, 1];
+
+export function cityOf(data) {
+  const lines = new Shapes(data.edges.shapes);
+  const rings = new Shapes(data.districts.shapes);
+  const inLayer = (layer) => lines.ids.filter((id) => data.edges.layer[id] === layer);
+  const [roads, tracks] = [inLayer(ROAD_LAYER), inLayer(BIKE_LAYER)];
+  const ringsOf = data.districts.names.map(() => []);
+  data.districts.ofRing.forEach((district, ring) => ringsOf[district].push(ring));
+  return {
+    ...data,
+    lines,
+    rings,
+    ringsOf,
+    middles: new Shapes(data.districts.middles),
+    roads,
+    tracks,
+    streets: [...roads, ...tracks],
+    box: lines.boxAround(lines.ids),
+    own: data.stops[data.ownStop],
+    isTrack: (edge) => data.edges.layer[edge] === BIKE_LAYER,
+    isStreet: (edge) => data.edges.layer[edge] <= BIKE_LAYER,
+  };
+}
+
+// A measure of the trips that start around an edge: the mean of its two junctions'.
+export function aroundEdge({ edges }, atNode, edge) {
+  return (atNode[edges.u[edge]] + atNode[edges.v[edge]]) / 2;
+}

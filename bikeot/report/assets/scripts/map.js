@@ -1,0 +1,106 @@
+// The interactive map: Leaflet for moving about, popups and the base map. It takes points of the unit square.
+
+import { SceneLayer } from "./tiles.js";
+
+const TILE_PX = 256;
+const STREET_ZOOM = 16;
+const MAX_ZOOM = 19;
+const GLOW = { color: "#ffd52e", weight: 18, opacity: 0.9, interactive: false }; // under the scene
+const OUTLINE = { color: "#1d232b", weight: 2.5, interactive: false, pane: "markerPane" }; // over it
+const CALM = matchMedia("(prefers-reduced-motion: reduce)").matches;
+
+export class CityMap {
+  constructor(element, box) {
+    // Tiles are sharp only at whole zoom levels, so their size is chosen to make the city fit at one.
+    const fit = Math.min(scaleToFit(box, element.clientWidth, element.clientHeight), TILE_PX * 2 ** MAX_ZOOM);
+    const homeZoom = Math.round(Math.log2(fit / TILE_PX));
+    const tileSize = (this.tileSize = Math.floor(fit / 2 ** homeZoom));
+    const crs = Object.assign(Object.create(L.CRS.EPSG3857), {
+      wrapLng: undefined, // a city on the antimeridian reaches beyond the unit square
+      infinite: true,
+      scale: (zoom) => tileSize * 2 ** zoom,
+      zoom: (scale) => Math.log2(scale / tileSize),
+    });
+    const motion = { zoomAnimation: !CALM, fadeAnimation: false };
+    this.leaflet = L.map(element, { crs, minZoom: homeZoom - 2, maxZoom: MAX_ZOOM, attributionControl: false, ...motion });
+    
+    this.home = this.bounds(box);
+    this.leaflet.setView(this.home.getCenter(), homeZoom);
+    this.leaflet.createPane("scene").style.zIndex = 450;
+    this.layer = new SceneLayer({
+      pane: "scene",
+      tileSize,
+      updateWhenZooming: false,
+      updateWhenIdle: false,
+      boldness: (zoom) => Math.min(boldnessFor(fit * (box[2] - box[0])) * 1.25 ** (zoom - homeZoom), 2),
+      onBusy: (busy) => element.setAttribute("aria-busy", busy),
+    }).addTo(this.leaflet);
+    this.popup = L.popup({ maxWidth: 270, minWidth: 200, autoPanPadding: [12, 12] });
+    this.popup.on("remove", () => this.highlight?.remove());
+    L.control.scale({ imperial: false }).addTo(this.leaflet);
+  }
+
+  show(scene) {
+    this.layer.setScene(scene);
+  }
+
+  goHome() {
+    this.leaflet.closePopup().fitBounds(this.home);
+  }
+
+  // Calls back with a point that was clicked, and the width of a pixel. Enter stands for a click in the middle.
+  onPick(callback) {
+    const pick = (latlng) => {
+      const pixel = 1 / (this.tileSize * 2 ** this.leaflet.getZoom());
+      callback(this.leaflet.project(latlng, 0).divideBy(this.tileSize), pixel);
+    };
+    this.leaflet.on("click", ({ latlng }) => pick(latlng));
+    this.leaflet.on("keypress", ({ originalEvent: { key, target } }) => {
+      if (key === "Enter" && target === this.leaflet.getContainer()) pick(this.leaflet.getCenter());
+    });
+  }
+
+  // Highlights shapes, and opens a card at a point.
+  select({ shapes, ids, card, outline = false }, point) {
+    this.popup.setLatLng(this.latLng(point)).setContent(card).openOn(this.leaflet);
+    const lines = ids.map((id) => shapes.points(id).map((vertex) => this.latLng(vertex)));
+    const style = outline ? OUTLINE : GLOW;
+    this.highlight?.remove();
+    this.highlight = L.polyline(lines.map((line) => (line.length > 1 ? line : [...line, ...line])), style);
+    this.highlight.addTo(this.leaflet);
+  }
+
+  deselect() {
+    this.leaflet.closePopup();
+  }
+
+  zoomTo(box) {
+    const room = { paddingTopLeft: [30, 110], paddingBottomRight: [30, 30] }; // for the card
+    this.leaflet.fitBounds(this.bounds(box), { maxZoom: STREET_ZOOM, animate: false, ...room });
+  }
+
+  // Nothing is fetched until this is called with a URL.
+  setBaseMap(url, onError) {
+    this.base?.remove();
+    this.base = url && L.tileLayer(url, { tileSize: this.tileSize, maxZoom: MAX_ZOOM, className: "base-map" });
+    this.base?.once("tileerror", onError).addTo(this.leaflet);
+  }
+
+  latLng({ x, y }) {
+    return this.leaflet.unproject([x * this.tileSize, y * this.tileSize], 0);
+  }
+
+  bounds([left, top, right, bottom]) {
+    return L.latLngBounds(this.latLng({ x: left, y: top }), this.latLng({ x: right, y: bottom }));
+  }
+}
+
+// The width of the world, in pixels, at which a box fills a rectangle but for a margin.
+export function scaleToFit([left, top, right, bottom], width, height) {
+  return 0.95 * Math.min(Math.max(width, 200) / (right - left), Math.max(height, 200) / (bottom - top));
+}
+
+// Lines are thinner where the whole city is shown in fewer pixels.
+export function boldnessFor(cityPx) {
+  return Math.min(Math.max(Math.sqrt(cityPx / 750), 0.65), 1.15);
+}

@@ -1,0 +1,49 @@
+"""The page's script and style sheet, each joined into one text, with Leaflet's in front."""
+
+import base64
+import hashlib
+import re
+from collections.abc import Iterator
+from importlib import metadata, resources
+
+ASSETS = resources.files("bikeot.report") / "assets"
+STYLES = ("page", "tables", "map", "print")
+
+_IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+)\.js";\n', re.MULTILINE)
+_EXPORT = re.compile(r"^export ", re.MULTILINE)
+
+
+def script() -> str:
+    """Leaflet, and then our modules in one scope, so their top-level names must differ."""
+    licence = metadata.distribution("django-js-lib-leaflet").read_text("LICENSE")
+    leaflet = _leaflet("leaflet.js").partition("//# sourceMappingURL")[0]
+    modules = "\n".join(_modules("main", set()))
+    return f'/* Leaflet: {licence}*/\n{leaflet}\n(() => {{\n"use strict";\n{modules}}})();\n'
+
+
+def style() -> str:
+    own = ((ASSETS / "styles" / f"{name}.css").read_text("utf-8") for name in STYLES)
+    return "\n".join([_leaflet("leaflet.css"), *own])
+
+
+def content_policy(script: str, tile_host: str) -> str:
+    """A Content-Security-Policy that runs only this script, and lets nothing be fetched but map tiles."""
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return (
+        f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; "
+        f"img-src data: {tile_host}; base-uri 'none'; form-action 'none'"
+    )
+
+
+def _modules(name: str, seen: set[str]) -> Iterator[str]:
+    """A module's text without its imports and exports, after those of the modules that it imports."""
+    if name not in seen:
+        seen.add(name)
+        text = (ASSETS / "scripts" / f"{name}.js").read_text("utf-8")
+        for imported in _IMPORT.findall(text):
+            yield from _modules(imported, seen)
+        yield _EXPORT.sub("", _IMPORT.sub("", text))
+
+
+def _leaflet(name: str) -> str:
+    return (resources.files("js_lib_leaflet") / "static" / "js_lib_leaflet" / name).read_text("utf-8")

@@ -1,0 +1,75 @@
+"""All that the page's map draws, under the names that assets/scripts/ read."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from bikeot.arrays import Objects
+from bikeot.city import City
+from bikeot.report.overlays import Overlay
+from bikeot.report.packing import coarse, coded, shapes
+from bikeot.report.solves import Stop
+from bikeot.studies.draws import bridge_flux
+
+TOLERANCE_DEGREES = 1e-5  # about a metre: outlines are simplified by this much
+TRACE = 1e-9  # of all trips: the dynamics leave less than this on every edge, which would not compress
+
+
+def map_data(
+    city: City, trips: float, labels: Objects, stops: Sequence[Stop], overlays: Iterable[Overlay]
+) -> dict[str, Any]:
+    network = city.network
+    near = network.plane.lon
+    return {
+        "trips": trips,
+        "edges": {
+            "shapes": shapes(network.lines, near=near),
+            "u": network.u,
+            "v": network.v,
+            "layer": network.layer,
+            "street": coded(labels),
+            "hasTrack": city.has_track,
+            "bridge": city.bridges.of_edge,
+            "district": city.districts.of_node[network.u],
+        },
+        "bridges": city.bridges.names,
+        "districts": _districts(city),
+        "stops": [_stop(city, trips, stop) for stop in stops],
+        "overlays": [overlay.packed(near) for overlay in overlays],
+    }
+
+
+def _districts(city: City) -> dict[str, Any]:
+    districts, plane = city.districts, city.network.plane
+    areas = shapely.make_valid(shapely.simplify(districts.polygons, TOLERANCE_DEGREES), method="structure")
+    parts, of_part = shapely.get_parts(areas, return_index=True)
+    rings, of_ring = shapely.get_rings(parts, return_index=True)
+    # A name stands among its district's streets, since the middle of its area may be out at sea.
+    middles = [
+        shapely.points(plane.lonlat(np.median(city.network.xy[inside], axis=0, keepdims=True))[0])
+        if (inside := districts.of_node == at).any()
+        else shapely.point_on_surface(area)
+        for at, area in enumerate(areas)
+    ]
+    return {
+        "names": districts.names,
+        "isGrid": districts.is_grid,
+        "shapes": shapes(rings, near=plane.lon),
+        "ofRing": of_part[of_ring],
+        "middles": shapes(np.array(middles, dtype=object), near=plane.lon),
+    }
+
+
+def _stop(city: City, trips: float, stop: Stop) -> dict[str, Any]:
+    service = stop.service
+    return {
+        "alpha": float(stop.alpha),
+        "overlap": stop.summary.overlap,
+        "detour": stop.summary.detour,
+        "flux": np.where(stop.flux > TRACE * trips, stop.flux, 0),
+        "bridges": bridge_flux(city.bridges, stop.flux),
+        "nodes": {"overlap": coarse(service.node_overlap), "detour": coarse(service.node_detour)},
+        "districts": {key: getattr(service, f"district_{key}") for key in ("r", "overlap", "detour")},
+    }

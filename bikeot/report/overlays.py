@@ -1,0 +1,84 @@
+"""The map's views of studies, which assets/scripts/overlays.js draws."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bikeot.arrays import Floats, Objects
+from bikeot.city import City
+from bikeot.findings import Findings
+from bikeot.planning.results import Plan, Scenario
+from bikeot.report.packing import shapes
+from bikeot.report.style import INK, ROAD
+from bikeot.run import Run
+
+NEW = "#00876c"
+
+
+class Style(NamedTuple):
+    text: str  # in the legend
+    colour: str
+    width: float  # pixels
+    dot: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Overlay:
+    """Features over the streets, and maybe a change in flux. A table's row names a feature by position."""
+
+    key: str
+    title: str
+    caption: str
+    legend: str
+    features: Sequence[tuple[Style, Objects]]  # each one's lines or points
+    labels: Sequence[str] = ()  # of the first features
+    change: Floats | None = None  # each edge's gain, as a share of all trips
+
+    def packed(self, near: float) -> dict[str, Any]:
+        styles = sorted({style for style, parts in self.features if len(parts)})
+        parts = [(at, style, part) for at, (style, parts) in enumerate(self.features) for part in parts]
+        return {
+            **{key: value for key, value in vars(self).items() if key != "features"},
+            "styles": [style._asdict() for style in styles],
+            "shapes": shapes(np.array([part for _, _, part in parts], dtype=object), near=near),
+            "feature": [at for at, _, _ in parts],
+            "style": [styles.index(style) for _, style, _ in parts],
+        }
+
+
+def overlays(city: City, run: Run, findings: Findings) -> Iterator[Overlay]:
+    if findings.plan and findings.plan.projects:
+        yield _plan(findings.plan)
+    for at, (name, scenario) in enumerate(findings.scenarios.items()):
+        yield _scenario(city, run, f"scenario-{at}", name, scenario)
+
+
+def _plan(plan: Plan) -> Overlay:
+    style = Style("New protected track", ROAD, 4.5)
+    return Overlay(
+        key="plan",
+        title="The plan",
+        caption="Projects are numbered in the order in which to build them. Today’s tracks are pale blue.",
+        legend="Projects",
+        features=[(style, np.array([project.line])) for project in plan.projects],
+        labels=[str(project.rank) for project in plan.projects],
+    )
+
+
+def _scenario(city: City, run: Run, key: str, name: str, scenario: Scenario) -> Overlay:
+    changes, lines = scenario.changes, city.network.lines
+    built = Style("New track", NEW, 4)
+    return Overlay(
+        key=key,
+        title=f"Scenario: {name}",
+        caption="The wider a line, the more its traffic changes.",
+        legend="The change",
+        features=[
+            *((built, np.array([link.line])) for link in changes.links),
+            (built, lines[changes.upgraded]),
+            (Style("Closed", INK, 4), lines[changes.closed]),
+        ],
+        change=(scenario.flux_after - scenario.flux_before) / run.demand.total,
+    )

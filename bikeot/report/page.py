@@ -1,0 +1,105 @@
+"""The report: one HTML file that holds its map, data and scripts."""
+
+from dataclasses import replace
+from datetime import date
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from bikeot.city import City
+from bikeot.errors import InputError
+from bikeot.findings import Findings
+from bikeot.report import bundle, charts, rankings
+from bikeot.report.atomic import check_target, replacing
+from bikeot.report.base_map import OSM_CREDIT, OSM_TILES, base_map
+from bikeot.report.map_data import map_data
+from bikeot.report.overlays import overlays
+from bikeot.report.packing import pack
+from bikeot.report.solves import quick_draws, slider_stops
+from bikeot.report.wording import FILTERS
+from bikeot.run import Run
+from bikeot.streets import street_labels
+
+SUFFIXES = (".html", ".htm")
+
+
+def write_report(
+    city: City,
+    run: Run,
+    path: Path | str,
+    findings: Findings | None = None,
+    *,
+    run_name: str = "",
+    credit: str = OSM_CREDIT,
+    tiles: str = OSM_TILES,
+) -> None:
+    """Save the report of a run, with a section for each of the `findings`.
+
+    `credit` names the owner of the street data, and `tiles` is the address of the optional base map.
+    """
+    path, findings, base = Path(path), findings or Findings(), base_map(tiles)
+    check_target(path, SUFFIXES)
+    if (len(run.flux), len(run.service.district_r)) != (city.network.n_edges, len(city.districts)):
+        raise InputError(f"That run was not solved on the city {city.name!r}.")
+    findings = replace(findings, draws=findings.draws or quick_draws(city, run))
+    labels, stops = street_labels(city.network), slider_stops(city, run)
+    own_stop = [stop.alpha for stop in stops].index(run.alpha)
+    data = map_data(city, run.demand.total, labels, stops, overlays(city, run, findings))
+    contents = {
+        "bridges": rankings.bridges(city, run),
+        "unprotected": rankings.unprotected(city, run, labels),
+        "bottlenecks": rankings.bottlenecks(city, run, labels),
+        "districts": rankings.districts(city, run, findings.draws),
+        **vars(findings),
+    }
+    script, today = bundle.script(), date.today()
+    page = (
+        _templates()
+        .get_template("page.html")
+        .render(
+            contents,
+            city=city,
+            run=run,
+            run_name=run_name,
+            sections=_sections(city, contents),
+            charts=charts,
+            rankings=rankings,
+            labels=labels,
+            stops=stops,
+            own_stop=own_stop,
+            credit=credit,
+            osm_credit=OSM_CREDIT,
+            base_map=base,
+            today=f"{today.day} {today:%B %Y}",
+            version=version("bikeot"),
+            data=pack(data | {"ownStop": own_stop, "credit": credit, "tiles": tiles}),
+            script=script,
+            style=bundle.style(),
+            policy=bundle.content_policy(script, base.origin),
+        )
+    )
+    with replacing(path) as draft:
+        draft.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def _sections(city: City, contents: dict[str, Any]) -> dict[str, str]:
+    """The titles of those sections that have something to show, by the names of their templates."""
+    titles = {
+        "bridges": "Bridges",
+        "streets": "Streets",
+        "districts": "Parts of the city" if city.districts.is_grid else "Districts",
+        "plan": "What to build",
+        "scenarios": "Scenarios",
+        "sweep": "Sensitivity",
+        "assumptions": "Assumptions",
+    }
+    return {name: title for name, title in titles.items() if contents.get(name, True)}
+
+
+def _templates() -> Environment:
+    loader = PackageLoader("bikeot.report", "assets/templates")
+    templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, lstrip_blocks=True)
+    templates.filters |= FILTERS
+    return templates

@@ -1,0 +1,96 @@
+"""The report's ranked lists. They hold what the named queries of the same names return."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bikeot.arrays import Bools, Ints, Objects
+from bikeot.city import City
+from bikeot.network import Layer
+from bikeot.planning.results import Scenario, StreetChange
+from bikeot.run import Run
+from bikeot.service import district_km
+from bikeot.studies.draws import bridge_flux
+from bikeot.studies.spread import Draws
+
+ROWS = 20
+CHANGED_ROWS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """A bridge or a street."""
+
+    name: str
+    share: float  # of all trips: across a bridge, or on a street's busiest edge
+    edges: Ints
+    km: float
+    protected: bool
+
+
+def bridges(city: City, run: Run) -> list[Place]:
+    """The busiest of the bridges that carry trips."""
+    flux, names = bridge_flux(city.bridges, run.flux), city.bridges.names
+    safe = city.bridges.screen_line & (city.network.is_bike | city.has_track)
+    ranked = sorted(np.flatnonzero(flux).tolist(), key=lambda bridge: (-flux[bridge], names[bridge]))[:ROWS]
+    return [_place(city, names[at], flux[at] / run.demand.total, deck(city, at), safe) for at in ranked]
+
+
+def deck(city: City, bridge: int) -> Ints:
+    return np.flatnonzero(city.bridges.of_edge == bridge)
+
+
+def bottlenecks(city: City, run: Run, labels: Objects) -> list[Place]:
+    """The busiest streets. A street's road and its track are ranked apart."""
+    layers = city.network.is_bike, city.network.is_road
+    places = [place for layer in layers for place in _streets(city, run, labels, layer)]
+    return sorted(places, key=lambda place: (-place.share, place.name))[:ROWS]
+
+
+def unprotected(city: City, run: Run, labels: Objects) -> list[Place]:
+    """The busiest roads with no track on or beside them."""
+    return _streets(city, run, labels, city.network.is_road & ~city.has_track)
+
+
+def districts(city: City, run: Run, draws: Draws | None) -> list[dict[str, Any]]:
+    """Best served first. Each figure has its standard deviation, as in `r_sd`: NaN without `draws`."""
+    service, count = run.service, len(city.districts)
+    columns: dict[str, Any] = {
+        "id": np.arange(count),
+        "name": city.districts.names,
+        "bike_km": district_km(city.network, city.districts, city.network.is_bike),
+        "measured": np.isfinite(service.district_r),
+    }
+    for key in ("r", "overlap", "detour"):
+        columns[key] = getattr(service, f"district_{key}")
+        columns[f"{key}_sd"] = getattr(draws, f"district_{key}").sd if draws else np.full(count, np.nan)
+    order = np.lexsort((np.array(city.districts.names), -service.district_overlap, -service.district_r))
+    return [{key: column[at] for key, column in columns.items()} for at in order]
+
+
+def changed_streets(city: City, scenario: Scenario, labels: Objects) -> list[tuple[StreetChange, Ints]]:
+    """The streets that gain and lose most, each with the edges that see most of its change. A link has none."""
+    most = sorted(scenario.streets, key=lambda street: -abs(street.change))[:CHANGED_ROWS]
+    change = scenario.flux_after - scenario.flux_before
+
+    def edges_of(street: StreetChange) -> Ints:
+        own = (labels == street.name) & (city.network.layer == Layer[street.layer.upper()])
+        return np.flatnonzero(own & (change * street.change > street.change**2 / 2))
+
+    return [(street, edges_of(street)) for street in sorted(most, key=lambda street: -street.change)]
+
+
+def _streets(city: City, run: Run, labels: Objects, chosen: Bools) -> list[Place]:
+    ridden = np.flatnonzero(chosen & (run.flux > 0))
+    names, street = np.unique(labels[ridden].astype(str), return_inverse=True)
+    peak = np.zeros(len(names))
+    np.maximum.at(peak, street, run.flux[ridden] / run.demand.total)
+    return [
+        _place(city, str(names[at]), peak[at], ridden[street == at], city.network.is_bike)
+        for at in np.argsort(-peak, kind="stable")[:ROWS]
+    ]
+
+
+def _place(city: City, name: str, share: float, edges: Ints, safe: Bools) -> Place:
+    return Place(name, float(share), edges, city.network.length[edges].sum() / 1000, bool(safe[edges].any()))

@@ -1,0 +1,54 @@
+"""The exact solves that a report adds to its run: the stops of the α slider, and other draws of origins."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bikeot.arrays import Floats
+from bikeot.city import City
+from bikeot.demand import Demand, grid_origins
+from bikeot.metrics import Summary, summarise
+from bikeot.run import Run
+from bikeot.service import Service, measure_service
+from bikeot.solvers.exact import Exact
+from bikeot.solvers.threads import map_solves
+from bikeot.studies.draws import repeat_run
+from bikeot.studies.spread import Draws
+from bikeot.weights import Weights
+
+ALPHAS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+DRAWS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Stop:
+    alpha: float
+    flux: Floats
+    summary: Summary
+    service: Service
+
+
+def slider_stops(city: City, run: Run) -> list[Stop]:
+    """In order of α. The stop at the run's own α holds the run's own values, whatever its solver."""
+    network = city.network
+    router = Exact().prepare(network, run.demand)
+    shortest = router.route(Weights.of(network, 1, oneway=run.oneway)).length
+
+    def stop_at(alpha: float) -> Stop:
+        weights = Weights.of(network, alpha, oneway=run.oneway)
+        flow = router.route(weights)
+        service = measure_service(network, city.districts, run.demand, flow, shortest)
+        return Stop(alpha, flow.flux, summarise(network, weights, flow, shortest), service)
+
+    others = map_solves(stop_at, [alpha for alpha in ALPHAS if not np.isclose(alpha, run.alpha)])
+    return sorted([Stop(run.alpha, run.flux, run.summary, run.service), *others], key=lambda stop: stop.alpha)
+
+
+def quick_draws(city: City, run: Run) -> Draws | None:
+    """The spread over the seeds that follow the run's, if it has the paper's demand and cheapest routes."""
+    made = run.demand.parameters
+    if not (run.demand.is_uniform and {"grid", "seed"} <= made.keys()) or run.solver == "shared":
+        return None
+    grid, first = int(made["grid"]), int(made["seed"])
+    origins = (grid_origins(city.network, grid=grid, seed=first + at) for at in range(1, DRAWS))
+    return repeat_run(city, run, Exact(), map(Demand.uniform, origins))

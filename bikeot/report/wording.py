@@ -1,0 +1,40 @@
+"""Numbers as the report writes them. These are the templates' filters."""
+
+import math
+
+NONE = "–"
+
+
+def percent(share: float, digits: int = 1) -> str:
+    return f"{100 * share:z.{digits}f}%" if math.isfinite(share) else NONE
+
+
+def points(share: float, digits: int = 1) -> str:
+    """A spread in percentage points, or nothing where it is unknown."""
+    return f"{100 * share:z.{digits}f}" if math.isfinite(share) else ""
+
+
+def signed(share: float, digits: int = 1) -> str:
+    """A change in percentage points."""
+    if not math.isfinite(share):
+        return NONE
+    text = points(abs(share), digits)
+    return text if float(text) == 0 else f"{'+' if share > 0 else '−'}{text}"
+
+
+def number(value: float) -> str:
+    """Whole from 10 up, and with two digits below."""
+    if not math.isfinite(value):
+        return NONE
+    return f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 2):z.2g}"
+
+
+def distance(km: float) -> str:
+    return f"{1000 * km:.0f}\xa0m" if 0 < km < 0.995 else f"{km:,.1f}\xa0km"
+
+
+def plain(value: float) -> str:
+    return f"{value:g}"
+
+
+FILTERS = {word.__name__: word for word in (percent, points, signed, number, distance, plain)}

@@ -1,0 +1,43 @@
+"""A run out of Neo4j, with the studies that were made of it."""
+
+from bikeot.city import City
+from bikeot.db.connection import Database
+from bikeot.errors import InputError, suggest
+from bikeot.findings import Findings
+from bikeot.loaders.graph.closures import load_closures
+from bikeot.loaders.graph.draws import load_draws
+from bikeot.loaders.graph.plans import load_plans
+from bikeot.loaders.graph.revision import locked
+from bikeot.loaders.graph.runs import read_run
+from bikeot.loaders.graph.scenarios import load_scenarios
+from bikeot.loaders.graph.sweeps import load_sweep
+from bikeot.planning.results import Plan
+from bikeot.run import Run
+
+
+def named_run(db: Database, city: City, name: str | None = None) -> tuple[str, Run]:
+    """A run with its name: by default the published one."""
+    with locked(db, city) as tx:
+        return tx.find_run(name)["properties"]["name"], read_run(tx, name)
+
+
+def load_findings(db: Database, city: City, run_name: str, run: Run, *, plan: str | None = None) -> Findings:
+    """All that is stored under the run, and the latest sweep of its trips."""
+    return Findings(
+        draws=load_draws(db, city, run_name),
+        sweep=load_sweep(db, city, demand=run.demand, oneway=run.oneway),
+        scenarios=load_scenarios(db, city, run_name),
+        closures=load_closures(db, city, run_name),
+        plan=chosen_plan(db, city, run_name, plan),
+    )
+
+
+def chosen_plan(db: Database, city: City, run_name: str, name: str | None) -> Plan | None:
+    """The run's plan of that name, or else its latest, if it has any."""
+    plans = load_plans(db, city, run_name)
+    if name is None:
+        return next(reversed(plans.values()), None)
+    if name not in plans:
+        hint = suggest(name, plans) or " `bikeot query plans` lists the plans with their runs."
+        raise InputError(f"Run {run_name!r} of {city.name!r} has no plan {name!r}.{hint}")
+    return plans[name]
