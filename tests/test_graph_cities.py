@@ -17,9 +17,9 @@ from bikeot.loaders.graph.load import load_city
 from bikeot.loaders.graph.revision import locked
 from bikeot.loaders.graph.runs import load_run, store_run
 from bikeot.loaders.graph.store import store_city
-from bikeot.loaders.graph.streets import street_labels
 from bikeot.loaders.graph.subgraph import to_subgraph
 from bikeot.run import solve
+from bikeot.streets import street_labels
 from tests.stored import assert_same, river_town, snapshot
 from tests.towns import grid_town, tangles
 

@@ -63,8 +63,14 @@ def test_a_kill_leaves_the_old_state_or_the_new(cli, commands):
     for moment in range(KILLS):
         name = names[moment % 3]
         victim = "server" if moment % 4 == 3 and "NEO4J_URI" not in os.environ else "client"
-        server, process = LocalServer().process(), start_writing(commands[name])
-        process.join(timeout=rng.random() * seconds[name])
+        server = LocalServer().process()
+        while True:
+            process, started = start_writing(commands[name]), time.monotonic()
+            process.join(timeout=rng.random() * seconds[name])
+            if process.is_alive():
+                break
+            seconds[name] = time.monotonic() - started  # the server has warmed up: draw again
+            assert (process.exitcode, cli(*commands["reset"]).code) == (0, 0)
         (server if victim == "server" else process).kill()
         process.join()
         assert process.exitcode != CRASHED

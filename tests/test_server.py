@@ -53,6 +53,7 @@ def test_life_of_a_server(cli, tmp_path):
         assert hosts == {"127.0.0.1"}
         with urlopen(cli("db", "browse", "--no-open", "--format", "json").json()["url"]) as page:
             assert b"Neo4j Browser" in page.read()
+            assert "https:" not in page.headers["Content-Security-Policy"]
 
         process.kill()
         with connect() as db:

@@ -7,6 +7,7 @@ import typer
 
 from bikeot.commands.output import Format, FormatOption, print_rows
 from bikeot.db.driver import import_lightly
+from bikeot.errors import InputError
 
 if TYPE_CHECKING:
     from bikeot.db.connection import Database
@@ -61,13 +62,22 @@ def publish(city: CityArgument, run: Annotated[str, typer.Argument(help="The run
 def drop(
     city: CityArgument,
     run: Annotated[str | None, typer.Option(help="Delete only this run.", show_default=False)] = None,
+    sweep: Annotated[str | None, typer.Option(help="Delete only this sweep.", show_default=False)] = None,
 ) -> None:
-    """Delete a city with all its runs, or one run."""
+    """Delete a city with all its runs, or one run or sweep."""
+    if run is not None and sweep is not None:
+        raise InputError("Give --run or --sweep, not both.")
     with database() as db:
         from bikeot.db.catalogue import drop_city, drop_run
 
-        if run is None:
-            drop_city(db, city)
-        else:
+        if run is not None:
             drop_run(db, city, run)
-    log.info(f"Dropped {city!r}." if run is None else f"Dropped run {run!r} of {city!r}.")
+            log.info(f"Dropped run {run!r} of {city!r}.")
+        elif sweep is not None:
+            from bikeot.loaders.graph.sweeps import drop_sweep
+
+            drop_sweep(db, city, sweep)
+            log.info(f"Dropped sweep {sweep!r} of {city!r}.")
+        else:
+            drop_city(db, city)
+            log.info(f"Dropped {city!r}.")

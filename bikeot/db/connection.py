@@ -1,6 +1,7 @@
 """A connection to Neo4j, whose failures arrive as bikeot's own errors."""
 
 import logging
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Self, TypeAlias
@@ -16,6 +17,7 @@ from bikeot.errors import BikeotError, DatabaseError, InputError
 Row: TypeAlias = dict[str, Any]
 
 CONNECT_SECONDS = 5
+URI = re.compile(r"(bolt|neo4j)(\+s|\+ssc)?://.+")
 
 logging.getLogger("neo4j").addHandler(logging.NullHandler())  # the driver logs each error that it raises
 
@@ -39,6 +41,10 @@ class Database:
         self.address = address
         if "@" in address.uri:
             raise InputError("NEO4J_URI cannot hold a login: set NEO4J_USERNAME and NEO4J_PASSWORD.")
+        if not URI.fullmatch(address.uri):
+            raise InputError(
+                f"NEO4J_URI is {address.uri!r}, but should look like bolt://HOST:7687 or neo4j+s://HOST."
+            )
         try:
             self._driver = neo4j.GraphDatabase.driver(
                 address.uri,
@@ -50,9 +56,7 @@ class Database:
                 telemetry_disabled=True,
             )
         except (ConfigurationError, ValueError) as error:
-            raise InputError(
-                f"NEO4J_URI is {address.uri!r}, but should look like bolt://HOST:7687 or neo4j+s://HOST."
-            ) from error
+            raise InputError(f"NEO4J_URI is {address.uri!r}, which the driver refuses: {error}") from error
 
     def __enter__(self) -> Self:
         return self

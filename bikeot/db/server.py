@@ -34,6 +34,11 @@ SETTINGS = {
     "server.fleet_discovery.enabled": "false",
     "dbms.fleet_manager.enabled": "false",
     "client.allow_telemetry": "false",
+    # Neo4j Browser reports to its makers even so, unless its page may reach no other host.
+    "dbms.security.http_static_content_security_policy_header": (
+        "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; base-uri 'none'; "
+        f"object-src 'none'; frame-ancestors 'none'; connect-src 'self' ws://{HOST}:* ws://localhost:*"
+    ),
     "server.default_listen_address": HOST,
     "server.directories.import": "import",  # LOAD CSV reads no other folder
     "server.memory.pagecache.size": "512m",

@@ -14,11 +14,11 @@ from bikeot.db.schema import SCHEMA_VERSION
 from bikeot.db.transaction import Transaction, new_revision, transaction
 from bikeot.districts import NO_DISTRICT
 from bikeot.loaders.graph.revision import fingerprint
-from bikeot.loaders.graph.streets import street_labels
 from bikeot.loaders.graph.values import rows, wkt
 from bikeot.metrics import ratio
 from bikeot.network import Layer, Network
 from bikeot.service import district_km
+from bikeot.streets import street_labels
 
 
 def store_city(db: Database, city: City, *, replace: bool = False) -> City:
