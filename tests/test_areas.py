@@ -55,7 +55,7 @@ def test_districts_of_another_place_are_refused():
         read_city("x", roads=drawn(lattice(east=9000)), districts=drawn(HALVES))
 
 
-@pytest.mark.parametrize("file", ["bydel.csv", "bydel.shp", "invalid-rings.geojson"])
+@pytest.mark.parametrize("file", ["bydel.csv", "bydel.shp", "bydel.dbf", "invalid-rings.geojson"])
 def test_copenhagens_districts_as_published(data, file):
     names, polygons = read_areas(data / "copenhagen" / "districts-as-published" / file)
     assert len(names) == 10

@@ -130,6 +130,19 @@ def test_tags_are_classified_by_the_rules_also_in_other_tags(caplog):
     assert "500 m of motorways" in caplog.text
 
 
+def test_geofabriks_codes_and_parquets_lists():
+    names = [np.array(["B", "A"]), None, None]
+    streets = drawn(
+        [[A, B], [B, C], [C, A]], fclass=["primary"] * 3, oneway=list("FTB"), bridge=list("TFF"), name=names
+    )
+    network = read_city(
+        "x", streets=streets, boundary=drawn([shapely.box(-9, -9, 309, 409)]).geometry
+    ).network
+    steps = (network.xy[network.v] - network.xy[network.u])[network.oneway].round()
+    assert sorted(map(tuple, steps)) == [(0, -400), (300, 0)]
+    assert network.name[network.bridge].tolist() == ["A"]
+
+
 @pytest.fixture(scope="module")
 def osmnx_graph():
     graph = nx.MultiDiGraph(crs="epsg:4326")

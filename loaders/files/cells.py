@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
 
+import numpy as np
+
 _NO_NUMBER = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "–"}
 _NUMBER = {
     mark: re.compile(
@@ -29,8 +31,10 @@ def as_text(cell: object) -> str | None:
     """Trimmed, with composed accents. None for an empty cell."""
     if isinstance(cell, float):
         return None if math.isnan(cell) else f"{cell:.0f}" if cell.is_integer() else str(cell)
-    if cell is None:
-        return None
+    if cell is None or isinstance(cell, int):
+        return None if cell is None else str(cell)
+    if isinstance(cell, np.ndarray):  # a list in Parquet
+        cell = cell.tolist()
     return unicodedata.normalize("NFC", str(cell).replace("\0", "").strip()) or None
 
 

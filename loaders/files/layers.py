@@ -33,7 +33,7 @@ def read_layer(path: Path, name: str, layer: str | None, kind: str | None, hints
     with path.open("rb") as file:
         if not file.read(16).startswith(SIGNATURES[suffix]):
             raise InputError(f"{name} is damaged, or is no {suffix} file.")
-    if suffix == ".shp" and not _companion(path, ".shx"):
+    if suffix == ".shp" and not companion(path, ".shx"):
         raise InputError(f"{name} needs the .shx, .dbf and .prj files that came with it, in the same folder.")
     try:
         # GDAL warns of M values and open rings, which do no harm.
@@ -67,15 +67,15 @@ def _plainly_named(path: Path) -> Iterator[Path]:
         yield Path(folder, f"layer{path.suffix}")
 
 
-def _companion(path: Path, suffix: str) -> Path | None:
+def companion(path: Path, suffix: str) -> Path | None:
     return next(filter(Path.is_file, map(path.with_suffix, (suffix, suffix.upper()))), None)
 
 
 def _encoding(path: Path) -> str | None:
     """A shapefile that does not state its encoding is tried as UTF-8 before GDAL's guess."""
-    if path.suffix.lower() != ".shp" or _companion(path, ".cpg"):
+    if path.suffix.lower() != ".shp" or companion(path, ".cpg"):
         return None
-    stated = _companion(path, ".cst")  # GeoServer's name for it
+    stated = companion(path, ".cst")  # GeoServer's name for it
     return stated.read_text("latin-1").strip() if stated else "utf-8"
 
 

@@ -18,10 +18,11 @@ _TEXT = (".csv", ".tsv", ".txt")
 _WORKBOOK = (".xlsx", ".xlsm")
 _JSON = (".geojson", ".json")
 _PARQUET = (".parquet", ".geoparquet")
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg", ".cst")
 _SUFFIXES = (*layers.SIGNATURES, *_JSON, *_PARQUET, *_WORKBOOK, *_TEXT)
 _ADVICE = {
     **dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "Save it as .xlsx or CSV."),
-    **dict.fromkeys((".dbf", ".shx", ".prj", ".cpg"), "Name the .shp file beside it."),
+    **dict.fromkeys(_SHAPEFILE_PARTS, "It is part of a shapefile, whose .shp is missing."),
     **dict.fromkeys((".pbf", ".osm"), "OpenStreetMap files go to --osm."),
     ".graphml": "GraphML goes to --graphml.",
 }
@@ -36,8 +37,8 @@ def read_table(
     Of several layers, it takes the one of the geometry `kind`, and then the one named after the `role`.
     """
     name = source_name(source, role)
-    if isinstance(source, pd.DataFrame):
-        table = Table.from_frame(name, source)
+    if isinstance(source, pd.DataFrame | pd.Series):
+        table = Table.from_frame(name, source.to_frame() if isinstance(source, pd.Series) else source)
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"Give the {role} as a path or a DataFrame, not as a {type(source).__name__}.")
     else:
@@ -49,13 +50,15 @@ def read_table(
         else:
             table = _read_file(path, name, part, expect, kind, hints)
     if not len(table):
-        raise InputError(f"{name} has no {table.row_word}s of data.")
+        raise InputError(f"{name} has no {table.row_word}s.")
     return table
 
 
 def _read_file(
     path: Path, name: str, part: str | None, expect: Sequence[str], kind: str | None, hints: Sequence[str]
 ) -> Table:
+    if path.suffix.lower() in _SHAPEFILE_PARTS:
+        path = layers.companion(path, ".shp") or path
     suffix = path.suffix.lower()
     if suffix in layers.SIGNATURES:
         return layers.read_layer(path, name, part, kind, hints)
