@@ -2,13 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test test-portable lint bench umfpack clean
 
 demo: $(VENV)/.demo
 	$(BIN)/bikeot demo
 
 test: $(VENV)/.dev
 	$(BIN)/pytest $(PYTEST_ARGS)
+
+# The solvers again, compiled for x86 with AVX2 only and for a processor with no extensions at all.
+SOLVER_TESTS := tests/test_exact.py tests/test_dynamics.py tests/test_shared.py
+test-portable: $(VENV)/.dev
+	NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES= $(BIN)/pytest -q $(SOLVER_TESTS)
+	NUMBA_CPU_NAME=generic $(BIN)/pytest -q $(SOLVER_TESTS)
 
 # mypy does not read setuptools' package-dir, so links lay the packages out as they are installed.
 lint: $(VENV)/.dev
@@ -17,9 +23,15 @@ lint: $(VENV)/.dev
 	rm -rf build/types && mkdir -p build/types/bikeot
 	cd build/types/bikeot && ln -s ../../../bikeot/* ../../../loaders ../../../cypher .
 	$(BIN)/mypy -p bikeot
+	$(BIN)/mypy cli.py benchmarks
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(BENCH_ARGS)
+
+# scikit-umfpack has no wheels, and later Meson releases cannot build it. It needs SWIG, SuiteSparse and a BLAS.
+umfpack: $(VENV)/.dev
+	$(BIN)/pip install --quiet 'meson==1.8.*' meson-python ninja
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pip install --quiet --no-build-isolation scikit-umfpack
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

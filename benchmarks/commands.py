@@ -1,0 +1,70 @@
+"""Whole commands against a warm local server with its default settings."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.cities import DATA, PAPER, paper, tenfold
+from benchmarks.harness import Figure, Finished, bikeot, own_server
+from bikeot.network import Layer, Network
+
+DISTRICTS = "--districts", DATA / "copenhagen" / "districts.geojson"
+
+
+def run() -> Iterator[Figure]:
+    with own_server() as folder:
+        yield Figure("`--help`", _best("--help").seconds, "s")
+        totals = {}
+        sources = {
+            "paper": ("--nodes", PAPER / "nodes.csv", "--edges", PAPER / "edges.csv", *DISTRICTS),
+            "Copenhagen": ("--streets", DATA / "copenhagen" / "streets.gpkg", *DISTRICTS),
+            "Milan": (
+                "--osm",
+                DATA / "osm/milan.osm.pbf",
+                "--districts",
+                DATA / "osm/milan-districts.geojson",
+            ),
+            "tenfold": _write_tables(tenfold(paper()[0].network), folder),
+        }
+        limits = {"paper": (6, 6), "Copenhagen": (6, 6), "Milan": (30, None), "tenfold": (None, None)}
+        for name, source in sources.items():
+            ingests = []
+            for _ in range(2):
+                if ingests:
+                    bikeot("drop", name)
+                ingests.append(bikeot("ingest", name, *source))
+            ingest, solve = min(ingests, key=lambda one: one.seconds), _best("solve", name)
+            totals[name] = ingest.seconds + solve.seconds
+            yield Figure(f"{name}: `ingest`", ingest.seconds, "s", at_most=limits[name][0])
+            yield Figure(f"{name}: `solve`", solve.seconds, "s", at_most=limits[name][1])
+            peak = max(ingest.peak_mb, solve.peak_mb)
+            yield Figure("… the higher peak", peak, "MB", at_most=600 if name == "paper" else None)
+        yield Figure(
+            "… both, against the paper's network", totals["tenfold"] / totals["paper"], "×", at_most=15
+        )
+        yield Figure(
+            "Copenhagen: `query bridges`", _best("query", "bridges", "--city", "Copenhagen").seconds, "s"
+        )
+
+
+def _best(*args: object) -> Finished:
+    return min((bikeot(*args) for _ in range(2)), key=lambda one: one.seconds)
+
+
+def _write_tables(network: Network, folder: Path) -> tuple[object, ...]:
+    labels = np.array([layer.label for layer in Layer])
+    tables = {
+        "nodes": (
+            "id,layer,lon,lat",
+            network.source_id,
+            labels[network.node_layer],
+            network.lon,
+            network.lat,
+        ),
+        "edges": ("u,v,layer,length_m", network.u, network.v, labels[network.layer], network.length),
+    }
+    for name, (header, *columns) in tables.items():
+        rows = np.column_stack([np.asarray(column, dtype=str) for column in columns])
+        np.savetxt(folder / f"{name}.csv", rows, fmt="%s", delimiter=",", header=header, comments="")
+    return "--nodes", folder / "nodes.csv", "--edges", folder / "edges.csv"

@@ -1,0 +1,70 @@
+"""Both solvers beside their peers, at α = 0.5, compiled and prepared."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from benchmarks.cities import paper
+from benchmarks.harness import Figure, seconds
+from benchmarks.peers import igraph_solver, spsolve_step_seconds
+from bikeot.solvers.base import Router
+from bikeot.solvers.dynamics import Dynamics
+from bikeot.solvers.exact import Exact
+from bikeot.solvers.shared import Shared
+from bikeot.solvers.threads import threads
+from bikeot.weights import Weights
+
+PAPER_STEPS = 37  # Euler steps after which the authors' code stops
+PAPER_GAP = 0.0013  # … and how far its cost then lies above the optimum
+
+
+def run() -> Iterator[Figure]:
+    city, demand = paper()
+    network, weights = city.network, Weights.of(city.network, 0.5)
+
+    def timed(router: Router, repeats: int) -> float:
+        router.route(weights)
+        return seconds(partial(router.route, weights), repeats=repeats)
+
+    def speed_up(name: str, router: Router, repeats: int) -> Figure:
+        with threads(1):
+            one, flux = timed(router, repeats), router.route(weights).flux
+        with threads(2):
+            two = timed(router, repeats)
+            assert np.array_equal(router.route(weights).flux, flux)
+        return Figure(f"{name}: two threads against one", one / two, "×", at_least=1.6)
+
+    for solver in (Exact(), Dynamics()):
+        prepare = seconds(lambda: solver.prepare(replace(network), demand), repeats=5)  # noqa: B023
+        yield Figure(f"{solver.name}: preparation", 1000 * prepare, "ms")
+
+    exact, peer = Exact().prepare(network, demand), igraph_solver(network, demand)
+    own, theirs = timed(exact, 200), seconds(partial(peer, weights), repeats=5)
+    yield Figure("exact: a solve", 1000 * own, "ms")
+    yield Figure("igraph's `edge_betweenness`", 1000 * theirs, "ms")
+    yield Figure("exact against igraph", theirs / own, "×", at_least=20)
+    difference = np.abs(exact.route(weights).flux - peer(weights)).max()
+    yield Figure("… largest difference of a flux", difference, "trips", at_most=1e-9)
+    yield speed_up("exact", exact, 200)
+
+    loop = spsolve_step_seconds(network, demand, weights)
+    steps = Dynamics(scheme="euler", tolerance=0, max_steps=PAPER_STEPS).prepare(network, demand)
+    step = timed(steps, 2) / PAPER_STEPS
+    yield Figure("`spsolve` loop: a step", loop, "s")
+    yield Figure("dynamics: an Euler step", 1000 * step, "ms")
+    yield Figure("… against the loop's", loop / step, "×", at_least=150)
+
+    dynamics = Dynamics(tolerance=PAPER_GAP).prepare(network, demand)
+    own = timed(dynamics, 9)
+    yield Figure("dynamics: to the paper's gap", 1000 * own, "ms")
+    yield Figure("… gap reached", 100 * dynamics.route(weights).gap, "%", at_most=100 * PAPER_GAP)
+    yield Figure(f"… against {PAPER_STEPS} steps of the loop", PAPER_STEPS * loop / own, "×", at_least=300)
+    yield speed_up("dynamics", dynamics, 9)
+
+    default = timed(Dynamics().prepare(network, demand), 5)
+    yield Figure("dynamics: default settings", 1000 * default, "ms")
+    for beta in (0.5, 1, 1.5):
+        shared = timed(Shared(beta_road=beta, beta_bike=beta).prepare(network, demand), 3)
+        yield Figure(f"shared at β = {beta}, against dynamics", shared / default, "×", at_most=5)
