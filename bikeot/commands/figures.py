@@ -1,3 +1,96 @@
+"""`figures`."""
+
+import logging
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
 import typer
 
+from bikeot.commands.cities import CityArgument, database
+from bikeot.commands.output import Format, FormatOption, print_rows
+from bikeot.commands.progress import progress
+from bikeot.commands.study_options import numbers
+
+if TYPE_CHECKING:
+    from bikeot.db.connection import Database
+    from bikeot.report.paper import Paper
+    from bikeot.studies.sweep import Sweep
+
+log = logging.getLogger(__name__)
 app = typer.Typer()
+
+
+class Kind(StrEnum):
+    PNG = "png"
+    SVG = "svg"
+    PDF = "pdf"
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+@app.command(rich_help_panel="Output")
+def figures(
+    city: CityArgument,
+    *,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to put them in.")],
+    kind: Annotated[Kind, typer.Option("--type", help="The pictures' file type.")] = Kind.PNG,
+    only: Annotated[str | None, _option("LIST", "Just these, such as flux,gini,table-2.")] = None,
+    run: Annotated[str | None, _option("NAME", "The run to show, in place of the published one.")] = None,
+    sweep: Annotated[str | None, _option("NAME", "The sweep to show, in place of the run's latest.")] = None,
+    alphas: Annotated[str, _option("LIST", "The values of alpha to map the flux at.")] = "0.5,0.75,0.95,1",
+    lambdas: Annotated[str | None, _option("LIST", "Those of lambda, in place of the sweep's.")] = None,
+    compare: Annotated[
+        list[str] | None, _option("CITY", "Add a city to the curves. Repeat for more.")
+    ] = None,
+    credit: Annotated[str | None, _option("TEXT", "The maps' credit, in place of OpenStreetMap's.")] = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Draw the paper's figures and tables for a city. A sweep that they need is solved and stored."""
+    from bikeot.loaders.graph.draws import load_draws
+    from bikeot.loaders.graph.load import load_city
+    from bikeot.loaders.graph.runs import load_run
+    from bikeot.report.paper import FIGURES, NEED_SWEEP, Paper, check_figures
+    from bikeot.report.style import CREDIT
+
+    names = FIGURES if only is None else [name.strip() for name in only.split(",")]
+    check_figures(output, names, kind)
+    with database() as db:
+        stored = load_city(db, city)
+        paper = Paper(
+            city=stored,
+            run=load_run(db, stored, run),
+            draws=load_draws(db, stored, run),
+            others=[load_city(db, name, details=False) for name in compare or ()],
+            alphas=numbers("--alphas", alphas),
+            lambdas=None if lambdas is None else numbers("--lambdas", lambdas),
+            credit=CREDIT if credit is None else credit,
+        )
+        needed = bool(stored.network.bike_km and NEED_SWEEP.intersection(names))
+        paper = replace(paper, sweep=_sweep_for(db, paper, sweep, needed=needed))
+    files = []
+    with progress("Drawing", None) as advance:
+        for path in paper.write(output, only=names, kind=kind.value):
+            files.append({"file": str(path)})
+            advance(1)
+    print_rows(files, form, columns=["file"])
+
+
+def _sweep_for(db: "Database", paper: "Paper", name: str | None, *, needed: bool) -> "Sweep | None":
+    from bikeot.loaders.graph.sweeps import load_sweep, run_sweep
+    from bikeot.report.paper import paper_settings
+
+    city, run = paper.city, paper.run
+    if found := load_sweep(db, city, name, demand=run.demand, oneway=run.oneway):
+        log.info(f"Using the sweep {found.name!r}.")
+    elif needed:
+        settings = paper_settings(run)
+        log.info(
+            f"No stored sweep has this run's trips, so the paper's {len(settings.points)} solves come first."
+        )
+        with progress("Solving", len(settings.points)) as advance:
+            found = run_sweep(db, city, run.demand, settings, advance=advance)
+    return found

@@ -1,3 +1,108 @@
+"""`sweep` and `compare`."""
+
+import logging
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from bikeot.commands.cities import CityArgument, database
+from bikeot.commands.demand_options import with_demand
+from bikeot.commands.output import Format, FormatOption, print_rows
+from bikeot.commands.progress import progress
+from bikeot.commands.solver_options import AlphaOption, OnewayOption, SolverName, with_solver
+from bikeot.commands.study_options import SchedulerOption, numbers
+
+if TYPE_CHECKING:
+    from bikeot.loaders.demand import DemandRecipe
+    from bikeot.solvers.base import Solver
+
+log = logging.getLogger(__name__)
 app = typer.Typer()
+
+PANEL = "Studies"
+SWEEP_EXTRAS = ("length_km", "unserved_share", "gap", "converged")  # left out of tables, which have no room
+COMPARE_TABLE = ("city", "origins", "road_km", "bike_km", "coverage_bike", "delta", "overlap", "detour")
+
+
+class ThinBy(StrEnum):
+    NODES = "nodes"
+    LINKS = "links"
+    LENGTH = "length"
+
+
+@app.command(rich_help_panel=PANEL)
+@with_solver(SolverName.EXACT)
+@with_demand
+def sweep(
+    city: CityArgument,
+    *,
+    alphas: Annotated[
+        str, typer.Option(metavar="LIST", help="Values of alpha, with commas, or FIRST:LAST:STEP.")
+    ] = "0.5:1:0.025",
+    lambdas: Annotated[
+        str, typer.Option(metavar="LIST", help="Shares of the tracks to keep, written likewise.")
+    ] = "0.5,0.75,0.9,1",
+    repeats: Annotated[int, typer.Option(metavar="N", help="Random networks for each lambda.")] = 10,
+    thin_by: Annotated[
+        ThinBy, typer.Option(help="What lambda counts. links gives the paper's Table 1.")
+    ] = ThinBy.NODES,
+    oneway: OnewayOption = False,
+    name: Annotated[str | None, typer.Option(metavar="SWEEP", help="The name to store it under.")] = None,
+    scheduler: SchedulerOption = None,
+    recipe: "DemandRecipe",
+    solver: "Solver",
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Solve a city over a range of alpha, with all its tracks and with fewer. Run it again to resume."""
+    from bikeot.loaders.graph.load import load_city
+    from bikeot.loaders.graph.sweeps import run_sweep
+    from bikeot.studies.sweep import FIELDS, SweepSettings
+
+    settings = SweepSettings(
+        alphas=numbers("--alphas", alphas),
+        lambdas=numbers("--lambdas", lambdas),
+        repeats=repeats,
+        thin_by=thin_by.value,
+        seed=recipe.seed,
+        oneway=oneway,
+        solver=solver,
+    )
+    with database() as db:
+        stored = load_city(db, city, details=False)
+        demand = recipe.make(stored)
+        with progress("Solving", len(settings.points)) as advance:
+            done = run_sweep(db, stored, demand, settings, name=name, scheduler=scheduler, advance=advance)
+    columns = [field for field in FIELDS if form is not Format.TABLE or field not in SWEEP_EXTRAS]
+    print_rows(done.rows, form, columns=columns)
+    log.info(f"Stored as {done.name!r}. `bikeot query sweep-means` sums it up.")
+
+
+@app.command(rich_help_panel=PANEL)
+@with_solver(SolverName.EXACT)
+def compare(
+    cities: Annotated[
+        list[str], typer.Argument(help="Their names. The first is the yardstick.", show_default=False)
+    ],
+    *,
+    alpha: AlphaOption = 0.5,
+    origin_count: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Origins in each city, in place of the first one's number."),
+    ] = None,
+    grid: Annotated[int, typer.Option(metavar="N", help="The first city's grid of N × N tiles.")] = 25,
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of the origins.")] = 0,
+    oneway: OnewayOption = False,
+    solver: "Solver",
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Compare cities at the same number of origins. CSV and JSON have more fields."""
+    from bikeot.loaders.graph.load import load_city
+    from bikeot.studies import comparison
+
+    with database() as db:
+        stored = [load_city(db, name, details=False) for name in cities]
+    rows = comparison.compare(
+        stored, alpha=alpha, solver=solver, origin_count=origin_count, grid=grid, seed=seed, oneway=oneway
+    )
+    print_rows(rows, form, columns=COMPARE_TABLE if form is Format.TABLE else ())

@@ -1,6 +1,7 @@
 """Repeating a run with other origins."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -13,6 +14,22 @@ from bikeot.run import Run, solve
 from bikeot.solvers.base import Solver
 from bikeot.studies.cluster import map_tasks
 from bikeot.studies.spread import Draws, Spread
+from bikeot.studies.sweep import demand_key
+
+MAX_DRAWS = 10_000
+
+
+def draw_demands(make: Callable[[int], Demand], seed: int, draws: int) -> tuple[Demand, Iterator[Demand]]:
+    """The demand for a seed, and lazily those for the seeds after it. Refused if the seed changes nothing."""
+    if not 2 <= draws <= MAX_DRAWS:
+        raise InputError(f"A spread needs between 2 and {MAX_DRAWS:,} draws, not {draws:,}.")
+    first, second = make(seed), make(seed + 1)
+    if demand_key(first) == demand_key(second):
+        raise InputError(
+            "Every draw would be the same: a file fixes the origins, or the grid leaves no choice of them. "
+            "Leave out --draws, or let bikeot draw the origins."
+        )
+    return first, chain([second], map(make, range(seed + 2, seed + draws)))
 
 
 def repeat_run(
