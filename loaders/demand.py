@@ -1,26 +1,126 @@
 """A city's demand, from the options and files that describe it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from bikeot.arrays import Floats, Ints
 from bikeot.city import City
-from bikeot.demand import Demand, grid_origins
+from bikeot.daily import per_day
+from bikeot.demand import Demand, Parameter, grid_origins
+from bikeot.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from bikeot.gravity import Gravity
+
+# The fields that only some kinds of demand take.
+_TAKES = {
+    "uniform": {"origins"},
+    "gravity": {"origins", "weights", "weight_column", "zones", "decay_km", "centre", "centre_km", "inflow"},
+    "FILE": {"zones", "trips_column"},
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class DemandRecipe:
-    """How to make a demand. Another `seed` gives another draw of origins, unless a file fixes them."""
+    """How to make a demand. Another `seed` gives another draw of origins, unless a file fixes them.
 
+    Each field is the command line's option of that name. Readers of files are imported late, because they
+    bring pandas, which the default demand does without.
+    """
+
+    demand: str = "uniform"  # or "gravity", or a trip table's path
     origins: str | None = None
     grid: int = 25
     seed: int = 0
     crs: str | None = None
+    zones: str | None = None
+    trips_column: str | None = None
+    trips_per_day: float | None = None
+    weights: str | None = None
+    weight_column: Sequence[str] | None = None
+    decay_km: float | None = None
+    centre: tuple[float, float] | None = None
+    centre_km: float | None = None
+    inflow: float | None = None
+
+    def __post_init__(self) -> None:
+        kind = self.demand if self.demand in ("uniform", "gravity") else "FILE"
+        if kind == "FILE" and self.demand.isalpha() and not Path(self.demand).exists():
+            hint = suggest(self.demand, ["uniform", "gravity"])
+            raise InputError(f"--demand takes uniform, gravity or a trip table, not {self.demand!r}.{hint}")
+        for field in sorted(set.union(*_TAKES.values()) - _TAKES[kind]):
+            if getattr(self, field) is not None:
+                kinds = " or ".join(name for name, fields in _TAKES.items() if field in fields)
+                raise InputError(f"--{field.replace('_', '-')} goes with --demand {kinds}.")
+        if kind == "gravity" and self.weights is None and (self.weight_column or self.zones):
+            raise InputError("With gravity demand, --weight-column and --zones go with --weights.")
+        if self.seed < 0 or self.grid < 2:
+            raise InputError(
+                f"The seed must be 0 or more and the grid 2 or more, not {self.seed} and {self.grid}."
+            )
 
     def make(self, city: City) -> Demand:
-        if self.origins is None:
-            drawn = grid_origins(city.network, grid=self.grid, seed=self.seed)
-            return Demand.uniform(drawn).described(grid=self.grid, seed=self.seed)
-        from bikeot.loaders.files.origins import read_origins  # with pandas, which a grid does without
+        if self.demand == "uniform":
+            given = self.read_origins(city)
+            drawn = grid_origins(city.network, grid=self.grid, seed=self.seed) if given is None else given
+            demand = Demand.uniform(drawn)
+        elif self.demand == "gravity":
+            if self.centre is not None and self.centre_km is None:
+                raise InputError("--centre needs --centre-km, the distance over which weights fall.")
+            weights, origins = self.read_weights(city), self.read_origins(city)
+            demand = self.gravity().demand(
+                city, weights=weights, origins=origins, grid=self.grid, seed=self.seed
+            )
+        else:
+            from bikeot.loaders.files.trips import read_trips
 
-        given = read_origins(self.origins, city.network, crs=self.crs)
-        return Demand.uniform(given).described(origins_file=Path(self.origins).name, seed=self.seed)
+            demand = read_trips(
+                self.demand,
+                city,
+                zones=self.zones,
+                column=self.trips_column,
+                grid=self.grid,
+                seed=self.seed,
+                crs=self.crs,
+            )
+        demand = demand.described(**self.parameters)
+        return demand if self.trips_per_day is None else per_day(demand, self.trips_per_day)
+
+    def gravity(self) -> "Gravity":
+        from bikeot.gravity import DECAY_KM, Gravity
+
+        decay_km = DECAY_KM if self.decay_km is None else self.decay_km
+        return Gravity(
+            decay_km=decay_km, centre=self.centre, centre_km=self.centre_km, inflow=self.inflow or 0.0
+        )
+
+    def read_origins(self, city: City) -> Ints | None:
+        if self.origins is None:
+            return None
+        from bikeot.loaders.files.origins import read_origins
+
+        return read_origins(self.origins, city.network, crs=self.crs)
+
+    def read_weights(self, city: City) -> Floats | None:
+        if self.weights is None:
+            return None
+        from bikeot.loaders.files.weights import read_weights
+
+        return read_weights(
+            self.weights, city, columns=self.weight_column or (), zones=self.zones, crs=self.crs
+        )
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """What a run records of the draw and the files."""
+        table = None if self.demand in ("uniform", "gravity") else self.demand
+        files = {"origins": self.origins, "weights": self.weights, "zones": self.zones, "trips": table}
+        columns = {"trips_column": self.trips_column, "weight_columns": ", ".join(self.weight_column or ())}
+        return {
+            **{f"{role}_file": Path(path).name for role, path in files.items() if path},
+            **{role: column for role, column in columns.items() if column},
+            **({} if self.origins else {"grid": self.grid}),
+            "seed": self.seed,
+        }

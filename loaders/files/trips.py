@@ -33,7 +33,9 @@ TRIPS = ("trips", "trip_count", "count", "flow", "volume", "demand", "bicycle", 
 
 
 def _spellings(end: tuple[str, ...], words: tuple[str, ...]) -> list[str]:
-    return [name for one, word in product(end, words) for name in (one + word, word + one, f"{one}station{word}")]
+    return [
+        name for one, word in product(end, words) for name in (one + word, word + one, f"{one}station{word}")
+    ]
 
 
 ZONE_COLUMNS = [[*end[:-1], *_spellings(end, ("zone", "district", "id", "name", "taz"))] for end in ENDS]
@@ -54,7 +56,9 @@ def read_trips(
 
     A zone's trips are spread over about one junction in each tile of a `grid`, drawn with the `seed`.
     """
-    expect = [name for names in (*ZONE_COLUMNS, *POINT_COLUMNS, [column] if column else TRIPS) for name in names]
+    expect = [
+        name for names in (*ZONE_COLUMNS, *POINT_COLUMNS, [column] if column else TRIPS) for name in names
+    ]
     table, network = read_table(source, expect=expect, role="trips"), city.network
     ends = [table.find(*names) for names in ZONE_COLUMNS]
     axes = [table.find(*names) for names in POINT_COLUMNS]
@@ -70,7 +74,7 @@ def read_trips(
         shares = named.zones.shares(network, grid=grid, seed=seed)
         demand = between_zones(network, shares, _summed(start, end, trips, len(named.names)))
     log.info(f"Read {demand.total:,.10g} trips from {table.name}, between {len(demand.origins):,} junctions.")
-    return demand
+    return demand.described(demand="table")
 
 
 def _trips(table: Table, column: str | None, *, besides: list[str | None]) -> Floats:
@@ -146,14 +150,16 @@ def _matrix(table: Table, named: NamedZones) -> tuple[Ints, Ints, Floats]:
     titles = titles[~named.is_total(titles)]
     end = named.find(titles)
     for title in titles[end < 0]:
-        raise InputError(f"{table.name} has a column {title!r}, which is no {named.source}.{named.hint(title)}")
+        raise InputError(
+            f"{table.name} has a column {title!r}, which is no {named.source}.{named.hint(title)}"
+        )
     for title in titles:
         failed = table.apply(title, lambda cell: any(map(str.isalpha, cells.as_text(cell) or "")))
         table[failed.astype(bool)].numbers(title)  # "NaN" is a calculation gone wrong, not an empty cell
     trips = np.column_stack([np.nan_to_num(amounts(table, title, optional=True)) for title in titles])
     for title in titles[trips.any(axis=0) & (named.zones.sizes[end] == 0)]:
         raise InputError(f"{table.name}: the zone {title!r} lies over {MAX_SNAP_M:g} m outside the network.")
-    start = named.of_rows(table, first, trips.any(axis=1))
+    start = named.of_rows(table, first, trips.sum(axis=1) > 0)
     table.reject(np.bincount(start)[start] > 1, first, "another row has too")
     return np.repeat(start, len(end)), np.tile(end, len(start)), _some(table, trips).ravel()
 

@@ -49,8 +49,12 @@ class NamedZones:
         best = [column for column in matches if matches[column] == max(matches.values())]
         column = next((column for column in map(table.find, ZONE) if column in best), best[0])
         log.info(f"The zones of {table.name} are named by {column}.")
-        names, zone = np.unique([cells.as_id(cell) or "" for cell in table.columns[column]], return_inverse=True)
-        merged = np.array([shapely.union_all(shapely.make_valid(shapes[zone == at])) for at in range(len(names))])
+        names, zone = np.unique(
+            [cells.as_id(cell) or "" for cell in table.columns[column]], return_inverse=True
+        )
+        merged = np.array(
+            [shapely.union_all(shapely.make_valid(shapes[zone == at])) for at in range(len(names))]
+        )
         return cls(names.tolist(), Zones.of_shapes(network, merged), f"zone of {table.name}")
 
     def find(self, labels: Objects) -> Ints:
