@@ -13,6 +13,7 @@ from bikeot.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from bikeot.gravity import Gravity
+    from bikeot.studies.calibration import GravitySearch
 
 # The fields that only some kinds of demand take.
 _TAKES = {
@@ -87,6 +88,24 @@ class DemandRecipe:
             )
         demand = demand.described(**self.parameters)
         return demand if self.trips_per_day is None else per_day(demand, self.trips_per_day)
+
+    def to_fit(self, city: City) -> "Demand | GravitySearch":
+        """What calibration starts from. Gravity's fields are held where they were given."""
+        from bikeot.studies.calibration import GravitySearch
+
+        if self.trips_per_day is not None:
+            raise InputError("Calibration fits the trips a day, so it takes no --trips-per-day.")
+        if self.demand != "gravity":
+            return self.make(city)
+        return GravitySearch(
+            given=self.gravity(),
+            fixed=[field for field in vars(self.gravity()) if getattr(self, field) is not None],
+            weights=self.read_weights(city),
+            origins=self.read_origins(city),
+            grid=self.grid,
+            seed=self.seed,
+            parameters=self.parameters,
+        )
 
     def gravity(self) -> "Gravity":
         from bikeot.gravity import DECAY_KM, Gravity

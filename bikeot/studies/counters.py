@@ -111,10 +111,10 @@ def _alike(names: Objects, name: str | None) -> Bools:
     if not name:
         return np.zeros(len(names), bool)
     likeness = {
-        other: SequenceMatcher(None, _letters(name), _letters(other)).ratio() for other in set(names) if other
+        other: SequenceMatcher(None, letters(name), letters(other)).ratio() for other in set(names) if other
     }
     return np.array([likeness.get(other, 0) >= SAME_NAME for other in names], bool)
 
 
-def _letters(name: str) -> str:
+def letters(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold()))

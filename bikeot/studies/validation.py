@@ -56,6 +56,11 @@ class Validation:
         return ~np.isnan(self.modelled)
 
     @property
+    def sites(self) -> dict[str, int]:
+        """How many sites are scored, and how many are not."""
+        return {"sites": int(self.matched.sum()), "unmatched": int((~self.matched).sum())}
+
+    @property
     def score(self) -> Score:
         return Score.of(self.observed, self.modelled)
 

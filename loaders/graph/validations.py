@@ -1,14 +1,45 @@
 """A run's comparison with counters, into Neo4j and out again. A run keeps its latest."""
 
+from dataclasses import replace
+from itertools import count
+
 import numpy as np
 from neo4j.spatial import WGS84Point
 
 from bikeot.arrays import Floats
 from bikeot.city import City
+from bikeot.db.catalogue import list_runs
 from bikeot.db.connection import Database
 from bikeot.loaders.graph.revision import locked
+from bikeot.loaders.graph.runs import read_run, store_run
 from bikeot.loaders.graph.values import nullable, rows
-from bikeot.studies.validation import Validation
+from bikeot.studies.calibration import Calibration
+from bikeot.studies.counters import Counts
+from bikeot.studies.validation import Validation, validate
+
+
+def validate_stored(
+    db: Database, city: City, counts: Counts, run: str | None = None
+) -> tuple[str, Validation]:
+    """Validate a stored run, by default the published one, and keep the result. Returns the run's name too."""
+    with locked(db, city) as tx:
+        name, solved = tx.find_run(run)["properties"]["name"], read_run(tx, run)
+    validation, earlier = validate(city, solved, counts), load_validation(db, city, name)
+    if earlier and np.array_equal(earlier.observed, validation.observed):  # calibration's own counts
+        validation = replace(validation, held_out=earlier.held_out)
+    store_validation(db, city, validation, name)
+    return name, validation
+
+
+def store_calibration(db: Database, city: City, calibration: Calibration, *, name: str | None = None) -> str:
+    """Store and publish the run with its validation, and return its name."""
+    if name is None:
+        taken = {run["run"] for run in list_runs(db, city.name)}
+        names = ("calibrated" if number == 1 else f"calibrated-{number}" for number in count(1))
+        name = next(free for free in names if free not in taken)
+    store_run(db, city, calibration.run, name=name)
+    store_validation(db, city, calibration.validation, name)
+    return name
 
 
 def store_validation(db: Database, city: City, validation: Validation, run: str | None = None) -> None:
@@ -17,8 +48,7 @@ def store_validation(db: Database, city: City, validation: Validation, run: str 
     summary = {
         "source": validation.source,
         "scale": validation.scale,
-        "sites": validation.matched.sum(),
-        "unmatched": (~validation.matched).sum(),
+        **validation.sites,
         **vars(validation.score),
         **({f"cv_{name}": value for name, value in vars(score).items()} if score else {}),
     }
