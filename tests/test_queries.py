@@ -137,6 +137,9 @@ def test_the_cookbook(db, town, block):
         (["cypher", "DROP INDEX bikeot_city"], "--write"),
         (["cypher", "MATCH (n"], "Invalid input"),
         (["cypher", " "], "empty"),
+        (["cypher", "RETURN $n", "--param", f"n={2**70}"], "64 bits"),
+        (["drop", CITY, "--run", "2024", "--sweep", "x"], "not both"),
+        (["drop", CITY, "--sweep", "x"], "sweep"),
     ],
 )
 def test_bad_input_is_named_and_changes_nothing(db, cli, town, args, message):
@@ -158,6 +161,12 @@ def test_cypher_prints_graph_values(cli, town):
         cli("cypher", "CREATE (n:Foreign) DELETE n RETURN 1 AS n", "--write", "--format", "csv").out
         == "n\n1\n"
     )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_cypher_reads_standard_input(db, cli, monkeypatch, encoding):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO("RETURN 'Ø' AS s;\r\n".encode(encoding))))
+    assert cli("cypher", "-", "--format", "json").json() == [{"s": "Ø"}]
 
 
 def test_odd_names_stay_text(db, cli, tmp_path):

@@ -65,8 +65,12 @@ def test_life_of_a_server(cli, tmp_path):
 
 def test_a_server_that_cannot_start_says_why(cli, tmp_path, monkeypatch):
     monkeypatch.setitem(SETTINGS, "no.such.setting", "1")
-    with local_home(tmp_path):
-        outcome = cli("cities")
+    with local_home(tmp_path) as server:
+        # A stand-in for a server whose folder was deleted under it, which must make way.
+        mark = f"-Dbikeot.folder={server.folder}"
+        with subprocess.Popen([sys.executable, "-c", "input()", mark], stdin=subprocess.PIPE) as orphan:
+            outcome = cli("cities")
+            assert orphan.poll() is not None
     assert outcome.code == 1
     assert "no.such.setting" in outcome.err
 

@@ -59,7 +59,7 @@ def cypher(
 ) -> None:
     """Run your own Cypher. A parameter's value is read as JSON, or else as text."""
     parameters = {key: _json_or_text(value) for key, value in _pairs(param).items()}
-    text = sys.stdin.read().removeprefix("\ufeff") if statement == "-" else statement
+    text = _standard_input() if statement == "-" else statement
     if not text.strip():
         raise InputError("The statement is empty.")
     with database() as db:
@@ -67,6 +67,14 @@ def cypher(
 
         rows = db.cypher(text, parameters, write=write)
     print_rows(plain(rows), form, columns=rows.columns)
+
+
+def _standard_input() -> str:
+    data = sys.stdin.buffer.read()
+    try:
+        return data.decode(json.detect_encoding(data))  # UTF-8 or UTF-16, with or without a byte-order mark
+    except UnicodeDecodeError as error:
+        raise InputError("The statement is neither UTF-8 nor UTF-16. Save it as UTF-8.") from error
 
 
 def _pairs(params: list[str] | None) -> dict[str, str]:

@@ -90,6 +90,8 @@ class Database:
                 yield session
         except (Neo4jError, DriverError) as error:
             raise self._explain(error) from error
+        except OverflowError as error:
+            raise InputError(f"Neo4j's whole numbers have 64 bits: {error}.") from error
         except UnicodeEncodeError as error:
             raise InputError(f"{error.object[:80]!r} is not valid Unicode text.") from error
 

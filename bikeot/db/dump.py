@@ -25,6 +25,7 @@ from bikeot.limits import MAX_UNPACKED_BYTES
 FORMAT, VERSION = "bikeot city", 1
 MAX_LINE_BYTES = 2**30
 END = {"end": True}
+DAMAGE = (gzip.BadGzipFile, zlib.error, EOFError, StopIteration, LookupError, TypeError, ValueError)
 
 TIMES: dict[str, Any] = {kind.__name__: kind for kind in (time.DateTime, time.Date, time.Time, time.Duration)}
 POINTS = dict.fromkeys((4326, 4979), spatial.WGS84Point) | dict.fromkeys((7203, 9157), spatial.CartesianPoint)
@@ -63,15 +64,7 @@ def load_dump(db: Database, path: Path | str, *, name: str | None = None, replac
             tx.migrate()
     except InputError:
         raise
-    except (
-        gzip.BadGzipFile,
-        zlib.error,
-        EOFError,
-        StopIteration,
-        LookupError,
-        TypeError,
-        ValueError,
-    ) as error:
+    except DAMAGE as error:
         raise InputError(
             f"{path} is damaged or cut short, or was not written by `bikeot db dump`. Nothing was changed."
         ) from error
@@ -100,10 +93,13 @@ def _batches(rows: Sequence[Row], key: str) -> Iterator[tuple[Any, list[Row]]]:
 
 
 def _read(path: Path) -> Iterator[Any]:
+    """The file's values, once a first pass has checked its size and gzip's checksum."""
     with gzip.open(path) as file:
-        while line := file.readline(MAX_LINE_BYTES):
+        while file.read(2**24):
             if file.tell() > MAX_UNPACKED_BYTES:
                 raise InputError(f"{path} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GB.")
+        file.seek(0)
+        while line := file.readline(MAX_LINE_BYTES):
             yield json.loads(line)
 
 
@@ -115,7 +111,7 @@ def _restore(tx: Transaction, lines: Iterator[Any]) -> None:
         else:
             rows = [(elements[a], elements[b], _decoded(values)) for a, b, values in line["relationships"]]
             tx.link(line["type"], rows)
-    if next(lines, END) is not END:  # reading on also makes gzip check its sum
+    if next(lines, END) is not END:
         raise ValueError("data after the end mark")
 
 

@@ -99,6 +99,8 @@ class LocalServer:
     def start(self) -> Address:
         """Start the server unless it runs, and wait until it answers. It outlives this process."""
         with self._lock():
+            if not self.ports() and (orphan := self.process()):  # its folder was deleted while it ran
+                _end(orphan, patience=0)
             deadline = time.monotonic() + START_SECONDS
             launched = False
             while not ((running := self.process()) and all(map(_listens, self.ports().values()))):
@@ -115,19 +117,13 @@ class LocalServer:
 
     def stop(self) -> bool:
         """Stop the server, and say whether it was running."""
-        if not self.folder.exists():
+        if not (self.folder.exists() or self.process()):
             return False
         with self._lock():
-            if not (process := self.process()):
-                return False
-            with suppress(psutil.NoSuchProcess):
-                process.terminate()
-                deadline = time.monotonic() + STOP_SECONDS
-                while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                    if time.monotonic() > deadline:
-                        process.kill()
-                    time.sleep(0.05)
-            return True
+            process = self.process()
+            if process:
+                _end(process, patience=STOP_SECONDS)
+            return process is not None
 
     def _lock(self) -> FileLock:
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -190,6 +186,17 @@ class LocalServer:
         causes = re.findall(r"^Caused by: (.+)", output, re.MULTILINE)[::-1]
         complaints = [line for line in output.splitlines() if line.strip() and " INFO " not in line]
         return f"{[*causes, *complaints, 'it was stopped'][0].strip().rstrip('.')}. See {self._output}."
+
+
+def _end(process: psutil.Process, *, patience: float) -> None:
+    """Ask the process to stop, and kill it after `patience` seconds."""
+    deadline = time.monotonic() + patience
+    with suppress(psutil.NoSuchProcess):
+        process.terminate()
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            if time.monotonic() > deadline:
+                process.kill()
+            time.sleep(0.05)
 
 
 def _listens(port: int) -> bool:

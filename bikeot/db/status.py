@@ -13,7 +13,7 @@ def server_status() -> Row:
         process = server.process()
         return {
             "running": process is not None,
-            "uri": server.uri if process else None,
+            "uri": server.uri if process and server.ports() else None,
             "pid": process.pid if process else None,
             "version": neo4j_version(),
             "folder": str(server.folder),
