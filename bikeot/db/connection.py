@@ -98,7 +98,10 @@ class Database:
     def _explain(self, error: Neo4jError | DriverError) -> BikeotError:
         where = f"Neo4j at {self.address.uri}"
         if isinstance(error, DriverError):
-            return DatabaseError(f"Lost the connection to {where}. `bikeot db status` shows whether it runs.")
+            return DatabaseError(
+                f"Lost the connection to {where}. Try again. If it recurs, the server may be running "
+                "out of memory: BIKEOT_NEO4J_HEAP sets the local one's."
+            )
         code = error.code or ""
         if isinstance(error, AuthError) or code.endswith("AuthenticationRateLimit"):
             return DatabaseError(f"{where} refused the login. Check NEO4J_USERNAME and NEO4J_PASSWORD.")
