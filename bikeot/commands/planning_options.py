@@ -72,7 +72,8 @@ def _brief(
     costs: Annotated[str | None, _option("FILE", "A table of highway and cost_per_km.")] = None,
     min_project_m: Annotated[
         float, _option("METRES", "The shortest project; 0 allows single edges.")
-    ] = 300.0,
+    ] = 100.0,
+    district: Annotated[list[str] | None, _option("NAME", "Build only here. Repeat it for more.")] = None,
     exclude: Annotated[list[str] | None, _option("STREET", "Build nothing here. Repeat it for more.")] = None,
     exclude_edges: Annotated[list[str] | None, _option("IDS", "Nor on these edges: 17,18,40.")] = None,
     exclude_tracked: Annotated[
@@ -89,6 +90,7 @@ def _brief(
         budget=budget,
         costs=None if costs is None else read_prices(costs),
         min_project_m=min_project_m,
+        districts=district or (),
         exclude=exclude or (),
         exclude_edges=_ids(exclude_edges),
         exclude_tracked=exclude_tracked,

@@ -27,7 +27,8 @@ class Brief:
     budget_km: float | None = None
     budget: float | None = None
     costs: Mapping[str, float] | None = None  # of a kilometre, by road class
-    min_project_m: float = 300.0
+    min_project_m: float = 100.0
+    districts: Sequence[str] = ()  # build only in these; by default anywhere
     exclude: Sequence[str] = ()  # streets and bridges, by name
     exclude_edges: Sequence[int] = ()
     exclude_tracked: bool = False  # leave out the roads that have a track beside them
@@ -62,6 +63,9 @@ class Brief:
         """Marks the roads that may get a track."""
         network, select = city.network, Selector(city)
         allowed: Bools = network.is_road & (network.u != network.v) & ~(city.has_track & self.exclude_tracked)
+        if self.districts:
+            inside = city.districts.nodes_in(self.districts)
+            allowed &= inside[network.u] & inside[network.v]
         for edges in (check_edges(network, self.exclude_edges), *map(select.street, self.exclude)):
             allowed[edges] = False
         return allowed

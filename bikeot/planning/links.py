@@ -92,10 +92,10 @@ def _joins(
             near = [street for street in near if metres[street] <= nearest + BESIDE_M]
             near += [other for other in new if other != edge and metres[other] <= nearest + AT_JUNCTION_M]
             if not (touched := [other for other in near if metres[other] <= snap_m + AT_JUNCTION_M / 10]):
+                place = f"{drawn.lat[node]:.5f}, {drawn.lon[node]:.5f}"
                 raise InputError(
-                    f"The link {link.name!r} touches nothing at {drawn.lat[node]:.5f}, {drawn.lon[node]:.5f}: "
-                    f"the nearest open street is {nearest:,.0f} m away, and a link snaps within {snap_m:g} m. "
-                    "Draw it up to a street, or raise --snap-m."
+                    f"The link {link.name!r} touches nothing at {place}: the nearest open street is "
+                    f"{nearest:,.0f} m away. Draw it to within {snap_m:g} m of one, or raise --snap-m."
                 )
             for other in touched:
                 yield Join(node, other, shapely.line_locate_point(lines[other], point, normalized=True))
@@ -104,9 +104,7 @@ def _joins(
 def _joined(drawn: Network, lines: Objects, joins: list[Join]) -> Linked:
     """Cut the edges at the joins, and add the ramps. An edge's first part takes its place."""
     xy, layers = drawn.xy.tolist(), drawn.node_layer.tolist()
-    stops: dict[int, dict[float, int]] = defaultdict(
-        dict
-    )  # an edge's nodes by their share of the way
+    stops: dict[int, dict[float, int]] = defaultdict(dict)  # an edge's nodes by their share of the way
     ramps = []
     for node, edge, share in joins:
         on_edge = stops[edge] = {0.0: drawn.u[edge], 1.0: drawn.v[edge], **stops[edge]}

@@ -32,10 +32,11 @@ def make_plan(city: City, run: Run, brief: Brief) -> Plan:
         raise InputError("At α = 1 a track saves nothing. Solve the city with a lower --alpha first.")
     network, before, allowed = city.network, Routing.as_run(city, run), brief.allowed(city)
     prices = brief.prices(network, allowed)
+    price = network.length if brief.budget is None else np.where(allowed, prices, 1)
     roads = Roads(
-        allowed=allowed,
+        allowed=allowed & (price <= brief.limit),
         length=network.length,
-        price=network.length if brief.budget is None else np.where(allowed, prices, 1),
+        price=price,
         turns=turns_between(network, allowed),
         min_m=brief.min_project_m,
     )

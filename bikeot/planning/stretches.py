@@ -10,7 +10,7 @@ from bikeot.planning.routes import Turns, string_routes
 from bikeot.solvers.lanes import kernel
 
 BUSY = 0.25  # of the going rate: a road that carries less joins no route, unless the budget is left unspent
-FEE = 0.2  # of the shortest project's price, charged for each stretch: it closes gaps too short to leave
+FEE_M = 60.0  # each stretch is charged as if it were this much longer, which favours few and long ones
 BISECTIONS = 12
 
 
@@ -53,7 +53,7 @@ class Roads:
         for least in (BUSY * going, 0):
             edges, starts = string_routes(self.turns, flux, rate > least)
             row = Row((flux * self.length)[edges], self.price[edges], self.length[edges], starts)
-            fee = FEE * self.min_m * row.price.sum() / row.length.sum()
+            fee = min(FEE_M, self.min_m / 2) * row.price.sum() / row.length.sum()
             taken = _knapsack(row, self.min_m, fee, budget, going)
             if row.price[taken].sum() > budget / 2:
                 break

@@ -2,12 +2,12 @@
 // If empty: `bikeot plan CITY --budget-km N` makes one.
 // $city (text): the city's name
 // $limit (integer = 100): the most rows to return
-MATCH (:Bikeot:City {name: $city})<-[:OF]-(run:Bikeot:Run)<-[:OF]-(plan:Bikeot:Plan)
-MATCH (plan)<-[:OF]-(p:Bikeot:Project)
-WITH run, plan, p ORDER BY p.rank
-WITH run, plan, collect(p)[-1] AS last
-RETURN plan.name AS plan, run.name AS run, last.rank AS projects, last.cumulative_km AS km,
+MATCH (:Bikeot:City {name: $city})<-[:OF]-(run:Bikeot:Run)<-[:OF]-(whole:Bikeot:Plan)
+MATCH (whole)<-[:OF]-(p:Bikeot:Project)
+WITH run, whole, p ORDER BY p.rank
+WITH run, whole, collect(p)[-1] AS last
+RETURN whole.name AS plan, run.name AS run, last.rank AS projects, last.cumulative_km AS km,
        last.cumulative_price AS price, last.cost_saved AS cost_saved, last.overlap AS overlap,
-       plan.parameters AS parameters
-ORDER BY plan.created DESC
+       whole.parameters AS parameters
+ORDER BY whole.created DESC
 LIMIT $limit

@@ -59,7 +59,9 @@ def _read(tx: Transaction, found: Row) -> Scenario:
         values,
         upgraded=np.array(values["upgraded"], np.int64),
         closed=np.array(values["closed"], np.int64),
-        links=tuple(Link(link["name"], shapely.LineString(shapely.from_wkt(link["geometry"]))) for link in links),
+        links=tuple(
+            Link(link["name"], shapely.LineString(shapely.from_wkt(link["geometry"]))) for link in links
+        ),
     )
     return restored(
         Scenario,
