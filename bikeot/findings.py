@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from bikeot.planning.results import Closure, Plan, Scenario
 from bikeot.studies.spread import Draws
 from bikeot.studies.sweep import Sweep
+from bikeot.studies.validation import Validation
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -14,6 +15,7 @@ class Findings:
 
     draws: Draws | None = None
     sweep: Sweep | None = None
+    validation: Validation | None = None
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)  # by name
     closures: Sequence[Closure] = ()
     plan: Plan | None = None

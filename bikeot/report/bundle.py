@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from importlib import metadata, resources
 
 ASSETS = resources.files("bikeot.report") / "assets"
-STYLES = ("page", "tables", "map", "print")
+STYLES = ("page", "tables", "controls", "map", "legend", "print")
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+)\.js";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export ", re.MULTILINE)

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 
 from bikeot.planning.results import Plan
-from bikeot.report.style import BIKE, BIKE_RAMP, drawing
+from bikeot.report.style import BIKE, BIKE_RAMP, MUTED, drawing
 from bikeot.studies.sweep import Sweep
+from bikeot.studies.validation import Validation
 
 INCHES = 2.55, 2.1
 DASHES = ("-", "--", "-.", ":")  # so that the curves differ in more than their shade
@@ -31,7 +32,6 @@ def sweep_chart(sweep: Sweep, column: str, title: str) -> str:
             axes.plot(alphas, mean, linestyle=DASHES[at % 4], marker=marker, color=colour, label=label)
             axes.fill_between(alphas, mean - sd, mean + sd, color=colour, alpha=0.2, linewidth=0)
         axes.set(title=title, xlabel="α  (lower: tracks matter more)")
-        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         if column == "detour":  # its curves leave a corner free
             axes.legend(loc="upper right")
 
@@ -45,16 +45,32 @@ def plan_chart(plan: Plan, column: str, start: float, title: str) -> str:
         km = [0, *(project.cumulative_km for project in plan.projects)]
         axes.plot(km, [start, *(getattr(project, column) for project in plan.projects)], ".-", color=BIKE)
         axes.set(title=title, xlabel="km of new track")
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+    return _chart(draw)
+
+
+def counter_chart(validation: Validation) -> str:
+    def draw(axes: Axes) -> None:
+        top = 1.05 * np.nanmax([validation.observed, validation.modelled], initial=1)
+        axes.plot([0, top], [0, top], color=MUTED, linewidth=0.7)
+        axes.scatter(
+            validation.observed, validation.modelled, 9, BIKE, alpha=0.55, linewidths=0, clip_on=False
+        )
+        axes.set(xlim=(0, top), ylim=(0, top), xlabel="Bicycles counted", ylabel="Modelled")
+        axes.locator_params(nbins=4)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter("{x:,.10g}")
 
     return _chart(draw)
 
 
 def _chart(draw: Callable[[Axes], None]) -> str:
+    """The vertical axis shows shares, unless `draw` says otherwise."""
     with TemporaryDirectory() as folder:
         path = Path(folder, "chart.svg")
         with drawing(path, *INCHES) as figure:
             axes = figure.subplots()
             axes.grid()
+            axes.yaxis.set_major_formatter(lambda share, _: f"{round(100 * share, 6):zg}%")
             draw(axes)
         return f"data:image/svg+xml;base64,{base64.b64encode(path.read_bytes()).decode()}"

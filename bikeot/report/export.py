@@ -11,6 +11,7 @@ from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from bikeot.city import City
+from bikeot.daily import is_per_day
 from bikeot.errors import BikeotError, InputError, suggest
 from bikeot.planning.results import Plan, Project
 from bikeot.report.atomic import check_target, replacing
@@ -82,6 +83,8 @@ def _layers_in(path: Path) -> set[str]:
 def _frames(city: City, run: Run | None, plan: Plan | None) -> dict[str, GeoDataFrame]:
     frames = to_geodataframes(city, run)._asdict()
     frames["edges"].insert(frames["edges"].columns.get_loc("name") + 1, "street", street_labels(city.network))
+    if run is not None and is_per_day(run.demand):
+        frames["edges"]["bicycles_per_day"] = run.flux
     if plan is not None:
         names = [field.name for field in fields(Project) if field.type in (int, float, str)]
         columns = {name: [getattr(project, name) for project in plan.projects] for name in names}

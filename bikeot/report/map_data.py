@@ -8,6 +8,8 @@ import shapely
 
 from bikeot.arrays import Objects
 from bikeot.city import City
+from bikeot.daily import is_per_day
+from bikeot.demand import Demand
 from bikeot.report.overlays import Overlay
 from bikeot.report.packing import coarse, coded, shapes
 from bikeot.report.solves import Stop
@@ -18,18 +20,20 @@ TRACE = 1e-9  # of all trips: the dynamics leave less than this on every edge, w
 
 
 def map_data(
-    city: City, trips: float, labels: Objects, stops: Sequence[Stop], overlays: Iterable[Overlay]
+    city: City, demand: Demand, labels: Objects, stops: Sequence[Stop], overlays: Iterable[Overlay]
 ) -> dict[str, Any]:
-    network = city.network
+    network, trips = city.network, demand.total
     near = network.plane.lon
     return {
         "trips": trips,
+        "perDay": is_per_day(demand),
         "edges": {
             "shapes": shapes(network.lines, near=near),
             "u": network.u,
             "v": network.v,
             "layer": network.layer,
             "street": coded(labels),
+            "named": network.name.astype(bool),
             "hasTrack": city.has_track,
             "bridge": city.bridges.of_edge,
             "district": city.districts.of_node[network.u],

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from bikeot.arrays import Floats, Objects
 from bikeot.city import City
 from bikeot.findings import Findings
 from bikeot.planning.results import Plan, Scenario
 from bikeot.report.packing import shapes
-from bikeot.report.style import INK, ROAD
+from bikeot.report.style import INK
 from bikeot.run import Run
+from bikeot.studies.validation import Validation
 
 NEW = "#00876c"
 
@@ -53,10 +55,29 @@ def overlays(city: City, run: Run, findings: Findings) -> Iterator[Overlay]:
         yield _plan(findings.plan)
     for at, (name, scenario) in enumerate(findings.scenarios.items()):
         yield _scenario(city, run, f"scenario-{at}", name, scenario)
+    if findings.validation:
+        yield _counters(findings.validation)
+
+
+def _counters(validation: Validation) -> Overlay:
+    low = Style("Under half the count", "#6a51a3", 9, dot=True)
+    near = Style("Within a factor of two", "#9aa4ae", 7, dot=True)
+    high = Style("Over twice the count", "#e08214", 9, dot=True)
+    sites = validation.worst(len(validation.observed))
+    observed, modelled = validation.observed[sites], validation.modelled[sites]
+    verdicts = 1 + (modelled > 2 * observed) - (modelled < observed / 2)
+    points = np.asarray(shapely.points(validation.lonlat[sites]))
+    return Overlay(
+        key="counters",
+        title="Model against counts",
+        caption="Each dot is a counting site.",
+        legend="The model gives",
+        features=[((low, near, high)[verdict], points[[at]]) for at, verdict in enumerate(verdicts)],
+    )
 
 
 def _plan(plan: Plan) -> Overlay:
-    style = Style("New protected track", ROAD, 4.5)
+    style = Style("New protected track", NEW, 5)
     return Overlay(
         key="plan",
         title="The plan",

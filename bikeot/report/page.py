@@ -9,6 +9,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from bikeot.city import City
+from bikeot.daily import is_per_day
 from bikeot.errors import InputError
 from bikeot.findings import Findings
 from bikeot.report import bundle, charts, rankings
@@ -46,7 +47,7 @@ def write_report(
     findings = replace(findings, draws=findings.draws or quick_draws(city, run))
     labels, stops = street_labels(city.network), slider_stops(city, run)
     own_stop = [stop.alpha for stop in stops].index(run.alpha)
-    data = map_data(city, run.demand.total, labels, stops, overlays(city, run, findings))
+    data = map_data(city, run.demand, labels, stops, overlays(city, run, findings))
     contents = {
         "bridges": rankings.bridges(city, run),
         "unprotected": rankings.unprotected(city, run, labels),
@@ -63,6 +64,7 @@ def write_report(
             city=city,
             run=run,
             run_name=run_name,
+            trips_a_day=run.demand.total if is_per_day(run.demand) else None,
             sections=_sections(city, contents),
             charts=charts,
             rankings=rankings,
@@ -92,6 +94,7 @@ def _sections(city: City, contents: dict[str, Any]) -> dict[str, str]:
         "districts": "Parts of the city" if city.districts.is_grid else "Districts",
         "plan": "What to build",
         "scenarios": "Scenarios",
+        "validation": "Counts",
         "sweep": "Sensitivity",
         "assumptions": "Assumptions",
     }

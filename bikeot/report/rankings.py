@@ -70,7 +70,7 @@ def districts(city: City, run: Run, draws: Draws | None) -> list[dict[str, Any]]
 
 
 def changed_streets(city: City, scenario: Scenario, labels: Objects) -> list[tuple[StreetChange, Ints]]:
-    """The streets that gain and lose most, each with the edges that see most of its change. A link has none."""
+    """The streets that change most, each with the edges that see most of that. A new link has none."""
     most = sorted(scenario.streets, key=lambda street: -abs(street.change))[:CHANGED_ROWS]
     change = scenario.flux_after - scenario.flux_before
 

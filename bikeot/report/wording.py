@@ -26,7 +26,12 @@ def number(value: float) -> str:
     """Whole from 10 up, and with two digits below."""
     if not math.isfinite(value):
         return NONE
-    return f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 2):z.2g}"
+    return f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 2):z.2g}".replace("-", "−")
+
+
+def rough(value: float) -> str:
+    """Two digits, which is all that a modelled count can claim."""
+    return number(float(f"{value:.2g}"))
 
 
 def distance(km: float) -> str:
@@ -37,4 +42,4 @@ def plain(value: float) -> str:
     return f"{value:g}"
 
 
-FILTERS = {word.__name__: word for word in (percent, points, signed, number, distance, plain)}
+FILTERS = {word.__name__: word for word in (percent, points, signed, number, rough, distance, plain)}

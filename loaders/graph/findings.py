@@ -11,6 +11,7 @@ from bikeot.loaders.graph.revision import locked
 from bikeot.loaders.graph.runs import read_run
 from bikeot.loaders.graph.scenarios import load_scenarios
 from bikeot.loaders.graph.sweeps import load_sweep
+from bikeot.loaders.graph.validations import load_validation
 from bikeot.planning.results import Plan
 from bikeot.run import Run
 
@@ -26,6 +27,7 @@ def load_findings(db: Database, city: City, run_name: str, run: Run, *, plan: st
     return Findings(
         draws=load_draws(db, city, run_name),
         sweep=load_sweep(db, city, demand=run.demand, oneway=run.oneway),
+        validation=load_validation(db, city, run_name),
         scenarios=load_scenarios(db, city, run_name),
         closures=load_closures(db, city, run_name),
         plan=chosen_plan(db, city, run_name, plan),

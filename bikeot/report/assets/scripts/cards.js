@@ -5,6 +5,11 @@ import { makeCard, percent } from "./dom.js";
 import { wordAt } from "./unpack.js";
 
 export const REACH_PX = 10;
+const ROUGH = new Intl.NumberFormat("en", {
+  maximumSignificantDigits: 2,
+  maximumFractionDigits: 0,
+  roundingPriority: "lessPrecision",
+});
 
 // Of the edges about as near as the nearest, the one that weighs most: a track and its road share one line.
 export function edgeAt(city, point, pixel, weightOf) {
@@ -16,20 +21,24 @@ export function edgeAt(city, point, pixel, weightOf) {
 export function edgeSelection(city, edge, facts) {
   const bridge = city.edges.bridge[edge];
   const title = city.bridges[bridge] ?? wordAt(city.edges.street, edge);
-  const kind = city.isTrack(edge) ? "Protected track" : city.edges.hasTrack[edge] ? "Road with a track" : "Road with no track";
+  const kind = city.isTrack(edge)
+    ? "Protected track"
+    : city.edges.hasTrack[edge]
+      ? "Road with a track"
+      : "Road with no track";
   const ids = bridge < 0 ? [edge] : city.streets.filter((id) => city.edges.bridge[id] === bridge);
-  return { shapes: city.lines, ids, card: makeCard(title, [["Kind", kind], ...facts]) };
+  const district = city.districts.names[city.edges.district[edge]];
+  return { shapes: city.lines, ids, card: makeCard(title, facts, district ? `${kind} · ${district}` : kind) };
 }
 
 export function streetAt(city, stop, point, pixel) {
   const edge = edgeAt(city, point, pixel, (id) => stop.flux[id]);
   if (edge === undefined) return null;
   const bridge = city.edges.bridge[edge];
-  const district = city.districts.names[city.edges.district[edge]];
   return edgeSelection(city, edge, [
-    ...(district ? [["In", district]] : []),
     ...(bridge < 0 ? [] : [["Trips across the bridge", percent(stop.bridges[bridge] / city.trips)]]),
     ["Trips on this stretch", percent(stop.flux[edge] / city.trips)],
+    ...(city.perDay ? [["Bicycles a day on it", ROUGH.format(stop.flux[edge])]] : []),
     ["Overlap of trips from here", percent(aroundEdge(city, stop.nodes.overlap, edge), 0)],
     ["Detour of trips from here", percent(aroundEdge(city, stop.nodes.detour, edge))],
   ]);
@@ -44,5 +53,10 @@ export function districtAt(city, stop, point) {
     ["Overlap", percent(overlap[district])],
     ["Detour", percent(detour[district])],
   ];
-  return { shapes: city.rings, ids: city.ringsOf[district], outline: true, card: makeCard(city.districts.names[district], facts) };
+  return {
+    shapes: city.rings,
+    ids: city.ringsOf[district],
+    outline: true,
+    card: makeCard(city.districts.names[district], facts),
+  };
 }

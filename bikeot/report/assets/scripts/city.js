@@ -1,5 +1,6 @@
 // The unpacked data, with its shapes decoded and the lists that several views need.
 
+import { districtLabels, streetLabels } from "./ground.js";
 import { Shapes } from "./shapes.js";
 
 const [ROAD_LAYER, BIKE_LAYER] = [0, 1];
@@ -11,7 +12,7 @@ export function cityOf(data) {
   const [roads, tracks] = [inLayer(ROAD_LAYER), inLayer(BIKE_LAYER)];
   const ringsOf = data.districts.names.map(() => []);
   data.districts.ofRing.forEach((district, ring) => ringsOf[district].push(ring));
-  return {
+  const city = {
     ...data,
     lines,
     rings,
@@ -25,6 +26,7 @@ export function cityOf(data) {
     isTrack: (edge) => data.edges.layer[edge] === BIKE_LAYER,
     isStreet: (edge) => data.edges.layer[edge] <= BIKE_LAYER,
   };
+  return { ...city, labels: [...districtLabels(city), ...streetLabels(city)] };
 }
 
 // A measure of the trips that start around an edge: the mean of its two junctions'.

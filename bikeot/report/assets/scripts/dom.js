@@ -8,9 +8,15 @@ export function make(tag, className, ...children) {
 }
 
 // A title above pairs of a label and a value.
-export function makeCard(title, facts) {
+export function makeCard(title, facts, subtitle = "") {
   const pairs = facts.flatMap(([label, value]) => [make("dt", "", label), make("dd", "", value)]);
-  return make("div", "card", make("strong", "", title), make("dl", "", ...pairs));
+  return make(
+    "div",
+    "card",
+    make("strong", "", title),
+    make("small", "", subtitle),
+    make("dl", "", ...pairs),
+  );
 }
 
 // A legend is a list of { title, keys }, and a key is { colour, width, text }. One with no width is an area.
@@ -18,7 +24,10 @@ export function makeLegend(legend) {
   return legend.map(({ title, keys }) => {
     const items = keys.map(({ colour, width, dot, text }) => {
       const swatch = make("i", dot ? "dot" : width ? "line" : "area");
-      Object.assign(swatch.style, { background: colour, height: width ? `${width}px` : "" });
+      Object.assign(swatch.style, {
+        background: colour,
+        height: width ? `calc(${width}px * var(--boldness, 1))` : "",
+      });
       return make("li", "", swatch, text);
     });
     return make("div", "", make("p", "", title), make("ul", "", ...items));

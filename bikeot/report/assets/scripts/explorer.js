@@ -2,7 +2,6 @@
 
 import { makeLegend, percent } from "./dom.js";
 import { CityMap } from "./map.js";
-import { centreOf } from "./shapes.js";
 import { rowCard } from "./tables.js";
 
 const byId = (id) => document.getElementById(id);
@@ -12,7 +11,7 @@ export class Explorer {
     Object.assign(this, { city, views });
     byId("view").append(...Object.entries(views).map(([key, view]) => new Option(view.title, key)));
     this.describe();
-    this.map = new CityMap(byId("map"), city.box);
+    this.map = new CityMap(byId("map"), city);
     this.map.onPick((point, pixel) => this.pick(point, pixel));
     byId("view").addEventListener("change", () => this.setView(byId("view").value));
     byId("alpha").addEventListener("input", () => this.draw());
@@ -84,15 +83,19 @@ export class Explorer {
   targetOf({ edges, district, feature }) {
     const { lines, rings, ringsOf, middles } = this.city;
     if (edges) return { shapes: lines, ids: edges.split(" ").map(Number) };
-    if (district) return { shapes: rings, ids: ringsOf[district], outline: true, point: middles.points(Number(district))[0] };
+    if (district)
+      return {
+        shapes: rings,
+        ids: ringsOf[district],
+        outline: true,
+        point: middles.points(Number(district))[0],
+      };
     return feature ? this.view.feature(Number(feature)) : null;
   }
 
-  // The vertex nearest the middle: the middle itself may lie far from a bent street.
+  // The northernmost vertex: a card above it covers nothing of the target.
   anchorOf({ shapes, ids }) {
-    const middle = L.point(centreOf(shapes.boxAround(ids)));
-    const vertices = ids.flatMap((id) => shapes.points(id));
-    return vertices.reduce((best, one) => (middle.distanceTo(one) < middle.distanceTo(best) ? one : best));
+    return ids.flatMap((id) => shapes.points(id)).reduce((best, one) => (one.y < best.y ? one : best));
   }
 
   // On a narrow screen the map is elsewhere on the page, so go there, and offer the way back.
@@ -115,7 +118,10 @@ export class Explorer {
   switchBaseMap() {
     byId("base-error").hidden = true;
     byId("base-credit").hidden = !byId("base").checked;
-    this.map.setBaseMap(byId("base").checked ? this.city.tiles : null, () => (byId("base-error").hidden = false));
+    this.map.setBaseMap(
+      byId("base").checked ? this.city.tiles : null,
+      () => (byId("base-error").hidden = false),
+    );
     this.draw();
   }
 }

@@ -1,6 +1,9 @@
-// What every view lies on: the land, the streets in grey, and the names of districts.
+// What every view lies on: the land, the streets in grey, and the names of districts and streets.
 
-import { COLOURS } from "./scales.js";
+import { COLOURS, grouped } from "./scales.js";
+import { wordAt } from "./unpack.js";
+
+const NEIGHBOURHOOD = 2 ** -15; // of the world's width: about 800 m in Europe
 
 // Over a base map the land is left out, as it would hide it.
 export function landMarks(city, { baseMap }) {
@@ -29,4 +32,27 @@ export function districtLabels(city, { always = false } = {}) {
     const [left, , right] = city.rings.boxAround(city.ringsOf[district]);
     return { ...city.middles.points(district)[0], text, room: right - left };
   });
+}
+
+// A name for each named street in each neighbourhood, along its longest piece there. Busy streets come first.
+export function streetLabels(city) {
+  const { lines, edges } = city;
+  const named = city.streets.filter((edge) => edges.named[edge]);
+  const cellOf = (edge, axis) => Math.floor(lines.boxes[4 * edge + axis] / NEIGHBOURHOOD);
+  const labels = grouped(
+    named,
+    (edge) => `${edges.street.codes[edge]} ${cellOf(edge, 0)} ${cellOf(edge, 1)}`,
+  ).map(([, ids]) => {
+    const [from, to] = lines.longestPiece(ids);
+    const [left, top, right, bottom] = lines.boxAround(ids);
+    return {
+      text: wordAt(edges.street, ids[0]),
+      x: (from.x + to.x) / 2,
+      y: (from.y + to.y) / 2,
+      angle: Math.atan((to.y - from.y) / (to.x - from.x)) || 0,
+      room: 0.6 * Math.min(Math.hypot(right - left, bottom - top), NEIGHBOURHOOD),
+      flux: Math.max(...ids.map((edge) => city.own.flux[edge])),
+    };
+  });
+  return labels.sort((one, other) => other.flux - one.flux);
 }

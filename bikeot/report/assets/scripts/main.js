@@ -19,7 +19,7 @@ async function start() {
   for (const button of document.querySelectorAll("button[data-view]")) {
     button.addEventListener("click", () => explorer.choose(button));
   }
-  addEventListener("beforeprint", () => drawPrintMaps(city, views, city.credit));
+  addEventListener("beforeprint", () => drawPrintMaps(city, views));
 }
 
 start();

@@ -3,17 +3,18 @@
 import { SceneLayer } from "./tiles.js";
 
 const TILE_PX = 256;
-const STREET_ZOOM = 16;
+const STREET_WORLD_PX = 1e7; // the closest that choosing a row zooms in
 const MAX_ZOOM = 19;
-const GLOW = { color: "#ffd52e", weight: 18, opacity: 0.9, interactive: false }; // under the scene
-const OUTLINE = { color: "#1d232b", weight: 2.5, interactive: false, pane: "markerPane" }; // over it
+const GLOW = { color: "#ffc800", weight: 24, opacity: 0.42, interactive: false };
+const OUTLINE = { color: "#1d232b", weight: 2.5, interactive: false };
 const CALM = matchMedia("(prefers-reduced-motion: reduce)").matches;
 
 export class CityMap {
-  constructor(element, box) {
+  constructor(element, city) {
+    const { box } = city;
     // Tiles are sharp only at whole zoom levels, so their size is chosen to make the city fit at one.
     const fit = Math.min(scaleToFit(box, element.clientWidth, element.clientHeight), TILE_PX * 2 ** MAX_ZOOM);
-    const homeZoom = Math.round(Math.log2(fit / TILE_PX));
+    const homeZoom = (this.homeZoom = Math.round(Math.log2(fit / TILE_PX)));
     const tileSize = (this.tileSize = Math.floor(fit / 2 ** homeZoom));
     const crs = Object.assign(Object.create(L.CRS.EPSG3857), {
       wrapLng: undefined, // a city on the antimeridian reaches beyond the unit square
@@ -22,20 +23,32 @@ export class CityMap {
       zoom: (scale) => Math.log2(scale / tileSize),
     });
     const motion = { zoomAnimation: !CALM, fadeAnimation: false };
-    this.leaflet = L.map(element, { crs, minZoom: homeZoom - 2, maxZoom: MAX_ZOOM, attributionControl: false, ...motion });
-    
+    this.leaflet = L.map(element, {
+      crs,
+      minZoom: homeZoom - 2,
+      maxZoom: MAX_ZOOM,
+      attributionControl: false,
+      ...motion,
+    });
+
     this.home = this.bounds(box);
     this.leaflet.setView(this.home.getCenter(), homeZoom);
-    this.leaflet.createPane("scene").style.zIndex = 450;
+    this.leaflet.createPane("scene").style.zIndex = 300; // between the base map and the highlight
+    const boldness = (zoom) => boldnessFor(city, tileSize * 2 ** zoom);
+    // The legend's lines are as wide as the map's.
+    const tellLegend = () =>
+      element.closest("aside").style.setProperty("--boldness", boldness(this.leaflet.getZoom()));
+    this.leaflet.on("zoomend", tellLegend);
+    tellLegend();
     this.layer = new SceneLayer({
       pane: "scene",
       tileSize,
       updateWhenZooming: false,
       updateWhenIdle: false,
-      boldness: (zoom) => Math.min(boldnessFor(fit * (box[2] - box[0])) * 1.25 ** (zoom - homeZoom), 2),
+      boldness,
       onBusy: (busy) => element.setAttribute("aria-busy", busy),
     }).addTo(this.leaflet);
-    this.popup = L.popup({ maxWidth: 270, minWidth: 200, autoPanPadding: [12, 12] });
+    this.popup = L.popup({ maxWidth: 270, minWidth: 200, autoPanPadding: [10, 50] });
     this.popup.on("remove", () => this.highlight?.remove());
     L.control.scale({ imperial: false }).addTo(this.leaflet);
   }
@@ -66,7 +79,10 @@ export class CityMap {
     const lines = ids.map((id) => shapes.points(id).map((vertex) => this.latLng(vertex)));
     const style = outline ? OUTLINE : GLOW;
     this.highlight?.remove();
-    this.highlight = L.polyline(lines.map((line) => (line.length > 1 ? line : [...line, ...line])), style);
+    this.highlight = L.polyline(
+      lines.map((line) => (line.length > 1 ? line : [...line, ...line])),
+      style,
+    );
     this.highlight.addTo(this.leaflet);
   }
 
@@ -76,13 +92,15 @@ export class CityMap {
 
   zoomTo(box) {
     const room = { paddingTopLeft: [30, 110], paddingBottomRight: [30, 30] }; // for the card
-    this.leaflet.fitBounds(this.bounds(box), { maxZoom: STREET_ZOOM, animate: false, ...room });
+    const maxZoom = Math.max(Math.round(Math.log2(STREET_WORLD_PX / this.tileSize)), this.homeZoom + 1);
+    this.leaflet.fitBounds(this.bounds(box), { maxZoom, animate: false, ...room });
   }
 
   // Nothing is fetched until this is called with a URL.
   setBaseMap(url, onError) {
     this.base?.remove();
-    this.base = url && L.tileLayer(url, { tileSize: this.tileSize, maxZoom: MAX_ZOOM, className: "base-map" });
+    this.base =
+      url && L.tileLayer(url, { tileSize: this.tileSize, maxZoom: MAX_ZOOM, className: "base-map" });
     this.base?.once("tileerror", onError).addTo(this.leaflet);
   }
 
@@ -100,7 +118,8 @@ export function scaleToFit([left, top, right, bottom], width, height) {
   return 0.95 * Math.min(Math.max(width, 200) / (right - left), Math.max(height, 200) / (bottom - top));
 }
 
-// Lines are thinner where the whole city is shown in fewer pixels.
-export function boldnessFor(cityPx) {
-  return Math.min(Math.max(Math.sqrt(cityPx / 750), 0.65), 1.15);
+// Lines are bolder where each of the city's edges has more pixels to itself.
+export function boldnessFor({ box: [left, top, right, bottom], lines }, scale) {
+  const pixelsPerEdge = ((right - left) * (bottom - top) * scale ** 2) / lines.count;
+  return Math.min(Math.max((pixelsPerEdge / 20) ** 0.16, 0.65), 1.8);
 }

@@ -2,7 +2,7 @@
 
 import { REACH_PX, edgeAt, edgeSelection } from "./cards.js";
 import { percent } from "./dom.js";
-import { districtLabels, groundMarks } from "./ground.js";
+import { groundMarks } from "./ground.js";
 import { rowCard } from "./tables.js";
 import { COLOURS, largest, widthScale } from "./scales.js";
 import { Shapes, centreOf } from "./shapes.js";
@@ -29,7 +29,7 @@ export function overlayView(city, overlay) {
     feature: (feature) => ({ shapes, ids: partsOf(feature) }),
     draw: (state) => ({
       marks: [...groundMarks(city, state), ...change.marks, ...features],
-      labels: [...labels, ...districtLabels(city)],
+      labels: [...labels, ...city.labels],
       caption: overlay.caption,
       legend: [...(keys.length ? [{ title: overlay.legend, keys }] : []), ...change.legend],
     }),
@@ -50,7 +50,9 @@ function changeOf(city, change) {
     { sign: 1, colour: COLOURS.more, text: "More" },
   ];
   return {
-    marks: sides.flatMap(({ sign, colour }) => scale.marks(city.lines, city.streets, (id) => sign * change[id], colour)),
+    marks: sides.flatMap(({ sign, colour }) =>
+      scale.marks(city.lines, city.streets, (id) => sign * change[id], colour),
+    ),
     legend: [
       { title: "Trips", keys: sides.map(({ colour, text }) => ({ colour, text, width: 4 })) },
       { title: "Change, as a share of all trips", keys: scale.keys },

@@ -7,20 +7,33 @@ import { roundDown } from "./scales.js";
 import { centreOf } from "./shapes.js";
 
 const EQUATOR_M = 40075017;
-const [SHEET_WIDTH_PX, SHEET_HEIGHT_PX] = [680, 480];
+const [SHEET_WIDTH_PX, SHEET_HEIGHT_PX] = [680, 400];
 
-export function drawPrintMaps(city, views, credit) {
+export function drawPrintMaps(city, views) {
   const scale = scaleToFit(city.box, SHEET_WIDTH_PX, SHEET_HEIGHT_PX);
+  const boldness = boldnessFor(city, scale);
   const { x, y } = centreOf(city.box);
   const height = Math.ceil(Math.min((city.box[3] - city.box[1]) * scale + 40, SHEET_HEIGHT_PX));
-  const frame = { left: x * scale - SHEET_WIDTH_PX / 2, top: y * scale - height / 2, width: SHEET_WIDTH_PX, height, scale };
+  const frame = {
+    left: x * scale - SHEET_WIDTH_PX / 2,
+    top: y * scale - height / 2,
+    width: SHEET_WIDTH_PX,
+    height,
+    scale,
+  };
   for (const figure of document.querySelectorAll(".print-map:empty")) {
     const view = views[figure.dataset.view];
     const scene = view.draw({ stop: city.own, baseMap: false });
     const canvas = make("canvas");
-    paint(canvas, scene, frame, { boldness: boldnessFor((city.box[2] - city.box[0]) * scale), density: 3 });
+    paint(canvas, scene, frame, { boldness, density: 3 });
+    figure.style.setProperty("--boldness", boldness);
     const sheet = make("div", "sheet", canvas, scaleBar(y, scale));
-    const caption = make("figcaption", "", make("b", "", `${view.title}. `), `${scene.caption} Map data ${credit}.`);
+    const caption = make(
+      "figcaption",
+      "",
+      make("b", "", `${view.title}. `),
+      `${scene.caption} Map data ${city.credit}.`,
+    );
     figure.append(sheet, make("div", "legend", ...makeLegend(scene.legend)), caption);
   }
 }

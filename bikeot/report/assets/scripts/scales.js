@@ -55,7 +55,11 @@ export function colourScale(values, ramp) {
   const colours = [...limits, Infinity].map((_, at) => ramp[Math.round((at * (ramp.length - 1)) / count)]);
   const texts = limits.map(roundPercent);
   const textOf = (at) =>
-    at === 0 ? `under ${texts[0]}` : at === count ? `${texts[at - 1]} or more` : `${parseFloat(texts[at - 1])}–${texts[at]}`;
+    at === 0
+      ? `under ${texts[0]}`
+      : at === count
+        ? `${texts[at - 1]} or more`
+        : `${parseFloat(texts[at - 1])}–${texts[at]}`;
   return {
     colourOf: (value) =>
       Number.isFinite(value) ? colours[limits.filter((limit) => value >= limit).length] : COLOURS.idleRoad,

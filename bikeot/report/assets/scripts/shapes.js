@@ -49,6 +49,19 @@ export class Shapes {
     return points;
   }
 
+  // The two ends of the longest straight piece of some lines.
+  longestPiece(ids) {
+    const { xy, start } = this;
+    let [best, most] = [start[ids[0]], 0];
+    for (const id of ids) {
+      for (let at = start[id]; at + 2 < start[id + 1]; at += 2) {
+        const length = Math.hypot(xy[at + 2] - xy[at], xy[at + 3] - xy[at + 1]);
+        if (length > most) [best, most] = [at, length];
+      }
+    }
+    return [best, best + 2].map((at) => ({ x: xy[at], y: xy[at + 1] }));
+  }
+
   // The shapes within reach of a point, nearest first.
   near(point, reach) {
     const box = [point.x - reach, point.y - reach, point.x + reach, point.y + reach];

@@ -18,9 +18,12 @@ export function setUpTable(table, onChoose) {
 
 // A row's cells under their headers.
 export function rowCard(row) {
-  const headers = [...row.closest("table").tHead.rows[0].cells].map((cell) => cell.firstElementChild.textContent);
+  const headers = [...row.closest("table").tHead.rows[0].cells].map(
+    (cell) => cell.firstElementChild.textContent,
+  );
   const texts = [...row.cells].map((cell) => cell.textContent.replace(/\s+/g, " ").trim());
-  return makeCard(row.querySelector("button").textContent, texts.map((text, at) => [headers[at], text]).slice(1));
+  const facts = texts.map((text, at) => [headers[at], text]).slice(1);
+  return makeCard(row.querySelector("button").textContent, facts, row.querySelector("th small")?.textContent);
 }
 
 // Numbers go from the largest down at first, and text from A to Z. Cells with no number stay last.
@@ -37,7 +40,9 @@ function sortBy(table, header) {
     return Number.isNaN(a) - Number.isNaN(b) || sign * (a - b) || 0;
   };
   const rows = [...table.tBodies[0].rows];
-  table.tBodies[0].append(...rows.sort((one, other) => compare(one.cells[header.cellIndex], other.cells[header.cellIndex])));
+  table.tBodies[0].append(
+    ...rows.sort((one, other) => compare(one.cells[header.cellIndex], other.cells[header.cellIndex])),
+  );
 }
 
 function foldButton(table, count) {

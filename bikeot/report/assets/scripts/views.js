@@ -1,6 +1,7 @@
 // The views that follow the α slider. A view is { title, slides, draw, cardAt }:
 // draw(state) gives a scene with its caption and legend, and cardAt(point, pixel, state) what a click selects.
-// The state is { stop, baseMap }. Scales come from the published run, so that they hold still as the slider moves.
+// The state is { stop, baseMap }. Widths keep their meaning as the slider moves. Colours cannot: α shifts
+// Overlap and Detour by far more than they differ across a city.
 
 import { districtAt, streetAt } from "./cards.js";
 import { aroundEdge } from "./city.js";
@@ -39,7 +40,7 @@ function fluxView(city) {
       const ridden = layers.flatMap(({ ids, colour }) => scale.marks(city.lines, ids, shareOf, colour));
       return {
         marks: [...groundMarks(city, state), ...ridden.sort((one, other) => one.width - other.width)],
-        labels: districtLabels(city),
+        labels: city.labels,
         caption: "The wider a line, the more trips use it.",
         legend: [
           { title: "Ridden on", keys: layers.map(({ colour, text }) => ({ colour, text, width: 4 })) },
@@ -51,12 +52,12 @@ function fluxView(city) {
 }
 
 function serviceView(city, measure, ramp, { title, legend, caption }) {
-  const scale = colourScale(city.own.nodes[measure], ramp);
   return {
     title,
     slides: true,
     cardAt: (point, pixel, { stop }) => streetAt(city, stop, point, pixel) ?? districtAt(city, stop, point),
     draw(state) {
+      const scale = colourScale(state.stop.nodes[measure], ramp);
       const colourOf = (edge) => scale.colourOf(aroundEdge(city, state.stop.nodes[measure], edge));
       const streets = grouped(city.streets, colourOf);
       return {
@@ -65,7 +66,7 @@ function serviceView(city, measure, ramp, { title, legend, caption }) {
           ...(city.districts.isGrid ? [] : borderMarks(city)),
           ...streets.map(([colour, ids]) => ({ shapes: city.lines, ids, colour, width: 1.3 })),
         ],
-        labels: districtLabels(city),
+        labels: city.labels,
         caption,
         legend: [{ title: legend, keys: scale.keys }],
       };
@@ -74,17 +75,17 @@ function serviceView(city, measure, ramp, { title, legend, caption }) {
 }
 
 function districtView(city) {
-  const scale = colourScale(city.own.districts.r, AREA_RAMP);
   return {
     title: city.districts.isGrid ? "Parts of the city" : "Districts",
     slides: true,
     cardAt: (point, pixel, { stop }) => districtAt(city, stop, point),
     draw({ stop, baseMap }) {
+      const scale = colourScale(stop.districts.r, AREA_RAMP);
       const colourOf = (district) => scale.colourOf(stop.districts.r[district]) + (baseMap ? "99" : "");
       return {
         marks: [
           ...city.ringsOf.map((ids, at) => ({ shapes: city.rings, ids, colour: colourOf(at), fill: true })),
-          { shapes: city.lines, ids: city.tracks, colour: "rgba(20, 32, 43, 0.35)", width: 0.7 },
+          { shapes: city.lines, ids: city.tracks, colour: "#5f6d78", width: 0.5 },
           ...borderMarks(city, "#fff", 1.6),
         ],
         labels: districtLabels(city, { always: true }),
