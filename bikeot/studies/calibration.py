@@ -19,13 +19,13 @@ from bikeot.run import Run, solve
 from bikeot.solvers.exact import Exact
 from bikeot.solvers.threads import map_solves
 from bikeot.studies.counters import Counts, ScreenLines, letters, match_counters
-from bikeot.studies.fitting import Sketch, misfit
+from bikeot.studies.fitting import Sketch, mean_alpha, misfit, support
 from bikeot.studies.validation import Score, Validation, compare, scale_to
 from bikeot.weights import Weights, check_alpha
 
 log = logging.getLogger(__name__)
 
-ALPHAS = (0.3, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)  # at 1, a road and its track would tie
+ALPHAS = (0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.95)  # at 1, a road and its track would tie
 FOLDS = 10
 MIN_STREETS = 5
 
@@ -107,11 +107,12 @@ def _fit_alpha(
     city: City, demand: Demand, sites: sparse.csr_array, observed: Floats, alphas: Sequence[float]
 ) -> Fit:
     router = Exact().prepare(city.network, demand)
-    flux = {alpha: sites @ router.route(Weights.of(city.network, alpha)).flux for alpha in alphas}
-    return lambda known: (
-        min(flux, key=lambda a: np.square(misfit(observed[known], flux[a][known])).sum()),
-        demand,
-    )
+    fluxes = [sites @ router.route(Weights.of(city.network, alpha)).flux for alpha in alphas]
+
+    def fit(known: Bools) -> tuple[float, Demand]:
+        return mean_alpha(alphas, support([misfit(observed[known], flux[known]) for flux in fluxes])), demand
+
+    return fit
 
 
 def _fit_gravity(

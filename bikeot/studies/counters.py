@@ -94,16 +94,21 @@ def _cut(network: Network, near: Pieces, piece: int, point: complex) -> Ints:
     crossing = np.flatnonzero(parallel & ((start.real < 0) != (end.real < 0)))
     edge = near.edge[crossing]
     offset = (start[crossing] - run[crossing] * start[crossing].real / run[crossing].real).imag
+    return np.unique(edge[_same_street(network, edge, offset, crossing == piece)])
 
-    name = network.name[edge]
-    unnamed, track = ~name.astype(bool), network.is_bike[edge]
-    own = network.name[near.edge[piece]]
-    if not own:  # a track goes by the name of the road beside it
-        beside = ~unnamed & (np.abs(offset) <= BESIDE_M)
-        own = name[np.where(beside, np.abs(offset), np.inf).argmin()] if beside.any() else None
-    core = (crossing == piece) | (_alike(name, own) & (np.abs(offset) <= WIDTH_M))
-    apart = np.abs(offset[:, None] - offset[core]).min(axis=1)
-    return np.unique(edge[core | ((unnamed | track) & (apart <= BESIDE_M))])
+
+def _same_street(network: Network, edge: Ints, offset: Floats, is_foot: Bools) -> Bools:
+    """Of the edges that a line crosses, each at its offset, marks those of the street at its foot."""
+    name, foot = network.name[edge], is_foot.argmax()
+    named_road = name.astype(bool) & network.is_road[edge]
+    # A track or an unnamed way belongs to the nearest named road beside it, if there is one.
+    apart = np.abs(offset[:, None] - offset)
+    to_road = np.where(named_road & (apart <= BESIDE_M), apart, np.inf)
+    has_road = np.isfinite(to_road).any(axis=1)
+    street = np.where(has_road & ~named_road, name[to_road.argmin(axis=1)], name)
+    core = is_foot | (_alike(street, street[foot]) & (np.abs(offset) <= WIDTH_M))
+    loose = ~has_road & (network.is_bike[edge] | ~name.astype(bool))
+    return np.asarray(core | (loose & (apart[:, foot] <= BESIDE_M)))
 
 
 def _alike(names: Objects, name: str | None) -> Bools:

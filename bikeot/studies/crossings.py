@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from bikeot.arrays import Floats, Ints
+from bikeot.arrays import Bools, Floats, Ints
 from bikeot.demand import Demand
 from bikeot.network import Network
 from bikeot.solvers.exact import Exact
@@ -22,7 +22,7 @@ def crossings(
     the result holds for symmetric demand: each edge is tested in one direction, and counted twice.
     """
     edges, spread = np.unique(lines.indices), sparse.csr_array(shares)
-    count, rows = len(origins), []
+    count, rows, best = len(origins), [], _cheapest_of_twins(network, weights)
     for start in range(0, len(edges), EDGES_AT_ONCE):
         batch = edges[start : start + EDGES_AT_ONCE]
         nodes = np.r_[origins, np.setdiff1d(np.r_[network.u[batch], network.v[batch]], origins)]
@@ -30,9 +30,13 @@ def crossings(
         position[nodes] = np.arange(len(nodes))
         costs = Exact().prepare(network, Demand.uniform(nodes)).costs(weights)
         for u, v, cost in zip(
-            position[network.u[batch]], position[network.v[batch]], weights.forward[batch], strict=True
+            position[network.u[batch]],
+            position[network.v[batch]],
+            np.where(best[batch], weights.forward[batch], np.inf),
+            strict=True,
         ):
-            # The solver's costs are whole ticks, so these sums are exact, and ties fall as they do there.
+            # The solver's costs are whole ticks, so these sums are exact and its tie-breaks hold.
+            # Two routes that tie even so both count, which is too rare to move a fit.
             step, to_u, to_v = costs[u, v], costs[u, :count], costs[v, :count]
             is_used = u != v and abs(step - cost) < SAME_COST_M
             before = np.flatnonzero(is_used & (to_u + step == to_v))
@@ -40,3 +44,10 @@ def crossings(
             passes = to_u[before, None] + step + to_v[after] == costs[np.ix_(before, after)]
             rows.append(sparse.csr_array(2 * (spread[before].T @ passes @ spread[after]).reshape(1, -1)))
     return sparse.csr_array(lines[:, edges] @ sparse.vstack(rows))
+
+
+def _cheapest_of_twins(network: Network, weights: Weights) -> Bools:
+    """Marks one edge for each pair of joined nodes. Costs cannot tell two equal ones apart."""
+    order = np.argsort(weights.forward, kind="stable")
+    pair = np.minimum(network.u, network.v) * network.n_nodes + np.maximum(network.u, network.v)
+    return np.isin(np.arange(network.n_edges), order[np.unique(pair[order], return_index=True)[1]])

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +18,8 @@ from bikeot.studies.crossings import crossings
 from bikeot.weights import Weights
 
 ZONES = 200
+POWER = 0.75
+SITES_PER_CLUE = 4  # neighbouring counters see the same trips, so their errors are not independent
 PULL = 0.05  # toward the starting values: it decides only what the counts leave open
 
 # The search's variables, each with the field of `Gravity` that it sets, and its start, bounds and size.
@@ -28,9 +31,18 @@ SIZE = np.array([0.5, 0.3, 0.1, 2.0, 2.0])
 
 
 def misfit(observed: Floats, flux: Floats) -> Floats:
-    """Differences of square roots, once the totals agree: a busy street counts more, but not for all."""
-    shares = [values / max(values.mean(), 1e-300) for values in (flux, observed)]
-    return np.asarray(np.sqrt(shares[0] + 0.02) - np.sqrt(shares[1] + 0.02))  # the root is steep at 0
+    """Each site's error once the totals agree, under a `POWER` that keeps the busiest from deciding all."""
+    modelled, counted = (values / max(values.mean(), 1e-300) + 0.02 for values in (flux, observed))
+    return np.asarray(modelled**POWER - counted**POWER)  # the 0.02 keeps clear of the infinite slope at 0
+
+
+def support(errors: Sequence[Floats]) -> Floats:
+    """How likely each candidate is, given its errors. Routes flip at once as α changes, so the best alone
+    is a noisy choice, and a mean with these weights is a steadier one.
+    """
+    squares = np.square(errors).sum(axis=1) + 1e-300
+    likelihood = (squares.min() / squares) ** (len(errors[0]) / SITES_PER_CLUE / 2)
+    return np.asarray(likelihood / likelihood.sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,18 +101,19 @@ class Sketch:
                 [misfit(observed[sites], flux[sites]), PULL * (values - START[free]) / SIZE[free]]
             )
 
-        values, fits = START[free], []
-        for alpha, passing in self.crossings.items():
-            if free.any():
-                bounds = LOW[free], HIGH[free]
-                values = least_squares(
-                    residuals, values, bounds=bounds, x_scale=SIZE[free], ftol=1e-4, args=(passing,)
-                ).x
-            fits.append((np.square(residuals(values, passing)).sum(), alpha, values))
-        _, alpha, values = min(fits, key=lambda fit: fit[0])
-        gravity, centre = model(values)
+        fits, bounds = [START[free]], (LOW[free], HIGH[free])
+        for passing in self.crossings.values():
+            search = partial(least_squares, bounds=bounds, x_scale=SIZE[free], ftol=1e-4, args=(passing,))
+            fits.append(search(residuals, fits[-1]).x if free.any() else fits[-1])
+        weights = support(list(map(residuals, fits[1:], self.crossings.values())))
+        gravity, centre = model(weights @ fits[1:])
         # Rounded, so that the printed values make the same run again.
-        rounded = {name: float(f"{getattr(gravity, name):.3g}") for name in FIELDS[:3] if name not in fixed}
-        return alpha, replace(
-            gravity if "centre" in fixed else gravity.centred(self.network, centre), **rounded
-        )
+        rounded: dict[str, Any] = {
+            name: float(f"{getattr(gravity, name):.3g}") for name in FIELDS[:3] if name not in fixed
+        }
+        gravity = replace(gravity if "centre" in fixed else gravity.centred(self.network, centre), **rounded)
+        return mean_alpha(list(self.crossings), weights), gravity
+
+
+def mean_alpha(alphas: Sequence[float], weights: Floats) -> float:
+    return alphas[0] if len(alphas) == 1 else round(float(weights @ alphas), 2)

@@ -63,6 +63,8 @@ def read_trips(
     ends = [table.find(*names) for names in ZONE_COLUMNS]
     axes = [table.find(*names) for names in POINT_COLUMNS]
     if zones is None and (all(axes) or (has_geometry(table) and not all(ends))):
+        if not all(axes):
+            table = _as_lines(table, network, crs)
         trips = _trips(table, column, besides=[*axes, *ends])
         start, end = _junctions(table[trips > 0], axes, network, crs)
         demand = between_nodes(network, _summed(start, end, trips[trips > 0], network.n_nodes).tocoo())
@@ -70,6 +72,9 @@ def read_trips(
         first = next(iter(table.columns), None)
         labels = [label for name in filter(None, [*ends, first]) for label in set(table.columns[name])]
         named = NamedZones.read(city, zones, labels, crs)
+        if not all(ends) and named.find(np.array([first], object))[0] >= 0:
+            # The header of a small matrix, with its empty corner, passes for a title.
+            table = read_table(source, expect=named.names, role="trips")
         start, end, trips = _pairs(table, named, ends[0], ends[1], column)
         shares = named.zones.shares(network, grid=grid, seed=seed)
         demand = between_zones(network, shares, _summed(start, end, trips, len(named.names)))
@@ -107,14 +112,18 @@ def _junctions(table: Table, axes: list[str | None], network: Network, crs: str 
             table.numbers(axis, grouped=False)  # an error here names the file's own column
         pairs = ({"x": x, "y": y} for x, y in (columns[:2], columns[2:]))
         return [nodes_near(replace(table, columns=pair, shapes=None), network, crs=crs) for pair in pairs]
+    tips = (shapely.line_interpolate_point(geometries(table), at, normalized=True) for at in (0, 1))
+    return [nodes_near(replace(table, shapes=np.asarray(tip)), network) for tip in tips]
+
+
+def _as_lines(table: Table, network: Network, crs: str | None) -> Table:
     lines = geometries(table, crs=crs, near=network.lonlat)
     if (bad := shapely.get_dimensions(lines) != 1).any():
         raise InputError(
             f"{table.where(int(bad.argmax()))} is no line from where trips start to where they end. "
             "Points or areas with their population go in --weights."
         )
-    tips = (shapely.line_interpolate_point(lines, at, normalized=True) for at in (0, 1))
-    return [nodes_near(replace(table, shapes=np.asarray(tip), crs=4326), network) for tip in tips]
+    return replace(table, shapes=lines, crs=4326)
 
 
 def _pairs(

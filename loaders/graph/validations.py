@@ -21,7 +21,7 @@ from bikeot.studies.validation import Validation, validate
 def validate_stored(
     db: Database, city: City, counts: Counts, run: str | None = None
 ) -> tuple[str, Validation]:
-    """Validate a stored run, by default the published one, and keep the result. Returns the run's name too."""
+    """Validate a stored run, by default the published one, and keep the result. Also returns its name."""
     with locked(db, city) as tx:
         name, solved = tx.find_run(run)["properties"]["name"], read_run(tx, run)
     validation, earlier = validate(city, solved, counts), load_validation(db, city, name)
