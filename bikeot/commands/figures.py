@@ -71,12 +71,9 @@ def figures(
         )
         needed = bool(stored.network.bike_km and NEED_SWEEP.intersection(names))
         paper = replace(paper, sweep=_sweep_for(db, paper, sweep, needed=needed))
-    files = []
     with progress("Drawing", None) as advance:
-        for path in paper.write(output, only=names, kind=kind.value):
-            files.append({"file": str(path)})
-            advance(1)
-    print_rows(files, form, columns=["file"])
+        files = paper.write(output, only=names, kind=kind.value, advance=advance)
+    print_rows([{"file": str(path)} for path in files], form, columns=["file"])
 
 
 def _sweep_for(db: "Database", paper: "Paper", name: str | None, *, needed: bool) -> "Sweep | None":

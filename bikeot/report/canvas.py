@@ -100,7 +100,7 @@ class Canvas:
         self.stroke(axes, np.ones(self.network.n_edges, bool) if edges is None else edges, STREET, 0.3)
 
     def stroke(self, axes: Axes, edges: Bools, colour: Any, width: float) -> None:
-        """The chosen edges as one path, which keeps vector files small. `width` is in points on a full page."""
+        """The chosen edges as one path, which keeps vector files small. `width`: points, on a full page."""
         style: dict[str, Any] = {"fill": False, "capstyle": "round", "joinstyle": "round", "snap": False}
         if edges.any():
             outline = _outline(self.lines[edges])

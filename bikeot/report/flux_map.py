@@ -24,6 +24,7 @@ def draw_flux_map(
     path: Path | str,
     *,
     trips: float | None = None,
+    unit: str = "Trips",
     districts: Districts | None = None,
     title: str = "",
     subtitle: str = "",
@@ -32,12 +33,15 @@ def draw_flux_map(
 ) -> None:
     """Save a map of each edge's flux as PNG, SVG or PDF, by the ending of `path`.
 
-    Given the total of `trips`, the legend shows shares of them. `districts` are drawn as the land.
+    Given the total of `trips`, the legend shows shares of them, and otherwise the flux in its `unit`.
+    `districts` are drawn as the land.
     """
     if np.shape(flux) != (network.n_edges,):
         raise InputError(f"The network has {network.n_edges:,} edges, and the flux {np.size(flux):,} values.")
     canvas = Canvas(network, districts, credit)
-    draw_flux_panels(canvas, {"": flux}, path, trips=trips, title=title, subtitle=subtitle, dpi=dpi)
+    draw_flux_panels(
+        canvas, {"": flux}, path, trips=trips, unit=unit, title=title, subtitle=subtitle, dpi=dpi
+    )
 
 
 def draw_flux_panels(
@@ -45,7 +49,8 @@ def draw_flux_panels(
     fluxes: Mapping[str, Floats],
     path: Path | str,
     *,
-    trips: float | None,
+    trips: float | None = None,
+    unit: str = "Trips",
     closed: Bools | None = None,
     title: str = "",
     subtitle: str = "",
@@ -61,7 +66,7 @@ def draw_flux_panels(
             for at in range(LEVELS + 1):  # the busiest last, so that they lie on top
                 for layer, ramp in ((network.is_road, ROAD_RAMP), (network.is_bike, BIKE_RAMP)):
                     canvas.stroke(axes, layer & (level == at), ramp(at / LEVELS), _width(at / LEVELS))
-        _legend(foot, most, trips, zoom(maps[0]))
+        _legend(foot, most, trips, unit, zoom(maps[0]))
 
 
 def _width(shade: float) -> float:
@@ -69,15 +74,15 @@ def _width(shade: float) -> float:
     return float(THINNEST + (WIDEST - THINNEST) * shade**1.7)
 
 
-def _legend(foot: Axes, most: float, trips: float | None, thinner: float) -> None:
-    unit = 1 if trips is None else trips / 100
-    samples = sorted({round_down(most / unit / divisor) for divisor in (100, 10, 2, 1)})
+def _legend(foot: Axes, most: float, trips: float | None, unit: str, thinner: float) -> None:
+    per = 1 if trips is None else trips / 100
+    samples = sorted({round_down(most / per / divisor) for divisor in (100, 10, 2, 1)})
     foot.set(xlim=(0, 10), ylim=(0, 3.4))
-    foot.text(0.2, 2.7, "Trips" if trips is None else "Share of all trips", size=7, color=MUTED, va="center")
+    foot.text(0.2, 2.7, unit if trips is None else "Share of all trips", size=7, color=MUTED, va="center")
     for y, name, ramp in ((1.75, "Protected tracks", BIKE_RAMP), (0.8, "Roads", ROAD_RAMP)):
         foot.text(0.2, y, name, va="center")
         for x, sample in enumerate(samples, start=3):
-            shade = float(np.sqrt(sample * unit / most))
+            shade = float(np.sqrt(sample * per / most))
             width = _width(shade) * thinner
             foot.plot([x - 0.32, x + 0.32], [y, y], color=ramp(shade), lw=width, solid_capstyle="round")
     for x, sample in enumerate(samples, start=3):

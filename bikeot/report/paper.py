@@ -1,15 +1,16 @@
 """Every figure and table of the paper, for one run of any city."""
 
 import logging
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from bikeot.city import City
+from bikeot.daily import UNIT, is_per_day
 from bikeot.errors import InputError, suggest
 from bikeot.report import paper_curves, paper_districts, paper_maps
 from bikeot.report.atomic import replacing
@@ -64,14 +65,22 @@ class Paper:
             check_alpha(alpha)
         for share in self.lambdas or ():
             check_share(share)
+        if self.others and not self.run.demand.is_uniform:
+            raise InputError("Cities are compared under uniform demand, and this run has another kind.")
 
     def write(
-        self, folder: Path | str, *, only: Collection[str] = FIGURES, kind: str = "png"
-    ) -> Iterator[Path]:
-        """Save the chosen figures in a folder, as "png", "svg" or "pdf", and yield each file when it is whole."""
+        self,
+        folder: Path | str,
+        *,
+        only: Collection[str] = FIGURES,
+        kind: str = "png",
+        advance: Callable[[int], None] = lambda files: None,
+    ) -> list[Path]:
+        """Save the chosen figures in a folder, as "png", "svg" or "pdf", and return the files."""
         folder = Path(folder)
         check_figures(folder, only, kind)
         folder.mkdir(parents=True, exist_ok=True)
+        written = []
         for name in (name for name in FIGURES if name in only):
             if reason := self._obstacle(name):
                 log.info(f"Skipped {name}: {reason}.")
@@ -80,7 +89,9 @@ class Paper:
                 path = folder / f"{name}{ending}.{'csv' if name.startswith('table') else kind}"
                 with replacing(path) as draft:
                     draw(draft)
-                yield path
+                written.append(path)
+                advance(1)
+        return written
 
     def _obstacle(self, name: str) -> str | None:
         if name in NEED_TRACKS and not self.city.network.bike_km:
@@ -106,10 +117,8 @@ class Paper:
             case "network":
                 paper_maps.draw_network(canvas, run.demand.origins, path, title=city.name)
             case "flux":
-                subtitle, trips = f"Where cyclists would ride, at α = {run.alpha:g}", run.demand.total
-                draw_flux_panels(
-                    canvas, {"": run.flux}, path, trips=trips, title=city.name, subtitle=subtitle
-                )
+                title, subtitle = city.name, f"Where cyclists would ride, at α = {run.alpha:g}"
+                draw_flux_panels(canvas, {"": run.flux}, path, title=title, subtitle=subtitle, **self._legend)
             case "thinned":
                 paper_maps.draw_thinned(canvas, {at: self._thinning.closed(at) for at in self._lambdas}, path)
             case "metrics":
@@ -117,17 +126,11 @@ class Paper:
             case "gini":
                 paper_curves.draw_gini(self._curves, path)
             case "cost":
-                paper_curves.draw_cost(self._curves, path)
+                paper_curves.draw_cost(paper_curves.curves_of(self._sweep, {}), path)
             case "nodes":
                 paper_maps.draw_nodes(canvas, run.service, path)
             case "districts":
-                r, subtitle = (
-                    run.service.district_r,
-                    f"How well each district is served, at α = {run.alpha:g}",
-                )
-                paper_maps.draw_districts(
-                    canvas, self._districts, r, path, title=city.name, subtitle=subtitle
-                )
+                paper_maps.draw_districts(canvas, self._districts, run, path, title=city.name)
             case "lengths":
                 paper_districts.draw_lengths(district_table(city, run)[: len(self._districts)], path)
             case "district-spread" if draws:
@@ -135,16 +138,12 @@ class Paper:
             case "bridge-spread" if draws:
                 paper_districts.draw_bridge_spread(city.bridges.names, draws, run.demand.total, path)
             case "solvers":  # on undirected streets, which alone the dynamics take
-                both = (
-                    SweepSettings(alphas=SOLVER_ALPHAS, lambdas=[1], solver=by)
-                    for by in (Dynamics(), Exact())
-                )
-                dynamics, exact = (sweeping.sweep(city, run.demand, settings) for settings in both)
-                paper_curves.draw_solvers(dynamics, exact, path)
+                full = partial(SweepSettings, alphas=SOLVER_ALPHAS, lambdas=[1])
+                dynamics = sweeping.sweep(city, run.demand, full(solver=Dynamics()))
+                paper_curves.draw_solvers(dynamics, sweeping.sweep(city, run.demand, full()), path)
             case "table-1":
-                write_table(
-                    network_table(city, self._sweep if city.network.bike_km else None, self.others), path
-                )
+                sweep = self._sweep if city.network.bike_km else None
+                write_table(network_table(city, sweep, self.others), path)
             case "table-2":
                 write_table(district_table(city, run), path)
 
@@ -153,19 +152,19 @@ class Paper:
         router, closed = Exact().prepare(network, demand), self._thinning.closed(share)
         weights = partial(Weights.of, network, oneway=self.run.oneway, closed=closed)
         fluxes = {f"λ = {share:g}, α = {alpha:g}": router.route(weights(alpha)).flux for alpha in self.alphas}
-        draw_flux_panels(self._canvas, fluxes, path, trips=demand.total, closed=closed)
+        draw_flux_panels(self._canvas, fluxes, path, closed=closed, **self._legend)
 
     def _density_pages(self) -> Files:
-        titles = [
-            (at, f"{row}. {label(name, 22)}") for row, (at, name) in enumerate(self._districts.items(), 1)
-        ]
+        draw = partial(paper_districts.draw_densities, self.city, self.run)
+        ranked = enumerate(self._districts.items(), start=1)
+        titles = [(at, f"{row}. {label(name, 22)}") for row, (at, name) in ranked]
         pages = [dict(titles[start : start + MOST_PANELS]) for start in range(0, len(titles), MOST_PANELS)]
-        return {
-            f"-{number}" if len(pages) > 1 else "": partial(
-                paper_districts.draw_densities, self.city, self.run, page
-            )
-            for number, page in enumerate(pages, start=1)
-        }
+        return {f"-{n}" if len(pages) > 1 else "": partial(draw, page) for n, page in enumerate(pages, 1)}
+
+    @property
+    def _legend(self) -> dict[str, Any]:
+        demand = self.run.demand
+        return {"unit": UNIT.capitalize()} if is_per_day(demand) else {"trips": demand.total}
 
     @cached_property
     def _canvas(self) -> Canvas:
@@ -191,9 +190,8 @@ class Paper:
 
     @cached_property
     def _thinning(self) -> Thinning:
-        return Thinning(
-            self.city.network, self.run.demand.origins, self._settings.thin_by, self._settings.seed
-        )
+        settings = self._settings
+        return Thinning(self.city.network, self.run.demand.origins, settings.thin_by, settings.seed)
 
     @cached_property
     def _curves(self) -> list[paper_curves.Curve]:

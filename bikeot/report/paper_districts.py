@@ -26,11 +26,11 @@ WELL_SERVED = "#e3f1e0"
 
 
 def draw_densities(city: City, run: Run, titles: Mapping[int, str], path: Path) -> None:
-    """A panel for each district in `titles`: its nodes by Overlap and Detour, against the city's mean node."""
+    """A panel for each district in `titles`: its nodes by Overlap and Detour, against the mean node."""
     points = 100 * np.column_stack([run.service.node_overlap, run.service.node_detour])
     mean = 100 * mean_node(city, run)
-    limits = np.nanpercentile(points, [0.2, 99.8], axis=0)
-    limits += np.array([[-1], [1]]) * np.maximum(0.08 * np.ptp(limits, axis=0), 0.1)
+    limits = np.nanpercentile(points, [1, 99], axis=0)
+    limits += np.array([[-1], [1]]) * np.maximum(0.2 * np.ptp(limits, axis=0), 0.1)
     (left, bottom), (right, top) = limits
     columns = min(len(titles), 4)
     rows = -(-len(titles) // columns)
@@ -41,10 +41,11 @@ def draw_densities(city: City, run: Run, titles: Mapping[int, str], path: Path) 
             axes.fill_between([mean[0], right], bottom, mean[1], color=WELL_SERVED, linewidth=0)
             axes.axvline(mean[0], color=MUTED, linewidth=0.5)
             axes.axhline(mean[1], color=MUTED, linewidth=0.5)
-            axes.scatter(*own.T, s=1, color=MUTED, alpha=0.4, linewidths=0, rasterized=True)
+            axes.scatter(own[:, 0], own[:, 1], s=1, color=MUTED, alpha=0.4, linewidths=0, rasterized=True)
             _contours(axes, own, limits)
             axes.set_title(title, size=7.5, pad=3)
-            axes.text(0.03, 0.97, f"R = {100 * run.service.district_r[district]:.0f} %", **_corner(axes))
+            corner: dict[str, Any] = {"transform": axes.transAxes, "va": "top", "size": 7, "zorder": 4}
+            axes.text(0.03, 0.97, f"R = {100 * run.service.district_r[district]:.0f} %", **corner)
             axes.tick_params(labelleft=at % columns == 0, labelbottom=at + columns >= len(titles))
             axes.locator_params(nbins=4)
         figure.supxlabel("Overlap (%). Lines mark the city's mean; the green corner beats it on both.")
@@ -58,7 +59,8 @@ def draw_lengths(districts: Table, path: Path) -> None:
     )
     keys = [Patch(color=BIKE, label="Protected tracks"), Patch(color=ROAD, label="Roads")]
     titles = ["R (%)", "Length (km)", "Coverage by tracks (%)"]
-    with _ladder(path, [row["district"] for row in districts], titles, keys) as (served, length, covered):
+    names = [f"{number}. {row['district']}" for number, row in enumerate(districts, start=1)]
+    with _ladder(path, names, titles, keys) as (served, length, covered):
         y = np.arange(len(districts))
         served.barh(y, 100 * r, 0.66, color=MUTED)
         length.barh(y, bike, 0.66, color=BIKE)
@@ -106,16 +108,12 @@ def _ladder(path: Path, names: Sequence[str], titles: Sequence[str], keys: Any) 
         panels = list(figure.subplots(1, len(titles), sharey=True, squeeze=False)[0])
         for axes, title in zip(panels, titles, strict=True):
             axes.set(title=title, ylim=(len(names) - 0.4, -0.6))
-            axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
             axes.tick_params(axis="y", length=0, labelcolor=INK, labelsize=min(7.5, 55 * pitch))
             axes.grid(axis="x")
-        panels[0].set_yticks(range(len(names)), [label(name, 34) for name in names])
+        panels[0].set_yticks(range(len(names)), [label(name, 48) for name in names])
         yield panels
         figure.legend(handles=keys, loc="outside lower center", ncols=len(keys))
-
-
-def _corner(axes: Axes) -> dict[str, Any]:
-    return {"transform": axes.transAxes, "va": "top", "size": 7}
 
 
 def _contours(axes: Axes, points: Floats, limits: Floats) -> None:

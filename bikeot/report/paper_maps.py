@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from bikeot.arrays import Bools, Floats, Ints
+from bikeot.arrays import Bools, Ints
 from bikeot.report.canvas import Canvas, fill, legend
-from bikeot.report.style import BIKE, INK, MUTED, ROAD_RAMP, STREET, label
+from bikeot.report.style import BIKE, INK, MUTED, ROAD_RAMP, label
+from bikeot.run import Run
 from bikeot.service import Service
 
 ROADS, REMOVED = ROAD_RAMP(0.2), "#9a9fa6"
+PLATE = {"boxstyle": "round,pad=0.2", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
 MOST_NAMES = 16  # on a map of more districts, each shows its place in Table 2
 
 
@@ -61,38 +61,30 @@ def draw_nodes(canvas: Canvas, service: Service, path: Path) -> None:
         for at, (axes, (name, shares, colours)) in enumerate(zip(maps, panels, strict=True)):
             canvas.backdrop(axes)
             scale = Normalize(*np.nanpercentile(100 * shares, [1, 99]))
-            dots = axes.scatter(*xy.T, size, 100 * shares, cmap=colours, norm=scale, lw=0, zorder=2)
+            dots = axes.scatter(
+                xy[:, 0], xy[:, 1], size, 100 * shares, cmap=colours, norm=scale, lw=0, zorder=2
+            )
             dots.set_rasterized(True)
             _colour_bar(foot, 0.04 + 0.5 * at, dots, f"{name} (%)", extend="both")
 
 
-def draw_districts(
-    canvas: Canvas, names: Mapping[int, str], r: Floats, path: Path, *, title: str, subtitle: str
-) -> None:
+def draw_districts(canvas: Canvas, names: Mapping[int, str], run: Run, path: Path, *, title: str) -> None:
     """`names` holds the districts to draw, by position, best first."""
-    colours = ScalarMappable(Normalize(0, 100), colormaps["YlGnBu"].with_extremes(bad=STREET))
-    numbered = len(names) > MOST_NAMES
+    colours = ScalarMappable(Normalize(0, 100), "YlGnBu")
+    r, numbered = run.service.district_r, len(names) > MOST_NAMES
+    subtitle = f"How well each district is served, at α = {run.alpha:g}"
     subtitle += ". Numbers are the rows of Table 2." if numbered else ""
     visible = shapely.intersection(canvas.areas, shapely.box(*canvas.bounds.ravel()))
     with canvas.sheet(path, title=title, subtitle=subtitle) as ((axes,), foot):
         for place, (district, name) in enumerate(names.items(), start=1):
             colour = colours.cmap(r[district])
             fill(axes, canvas.areas[[district]], facecolor=colour, edgecolor=MUTED, linewidth=0.5)
-            text = str(place) if numbered else f"{label(name)}\n{r[district]:.0%}".replace("%", " %")
-            halo = [withStroke(linewidth=2, foreground="white")]
-            for x, y in shapely.get_coordinates(shapely.maximum_inscribed_circle(_main(visible[district])))[
-                :1
-            ]:
-                axes.text(
-                    x, y, text, size=6 if numbered else 7.5, ha="center", va="center", path_effects=halo
-                )
+            text = str(place) if numbered else f"{label(name)}\n{100 * r[district]:.0f} %"
+            if parts := [part for part in shapely.get_parts(visible[district]) if part.area]:
+                x, y = shapely.maximum_inscribed_circle(max(parts, key=shapely.area)).coords[0]
+                axes.text(x, y, text, size=5.5 if numbered else 7, ha="center", va="center", bbox=PLATE)
         canvas.stroke(axes, canvas.network.is_road | canvas.network.is_bike, (0, 0, 0, 0.13), 0.25)
         _colour_bar(foot, 0.04, colours, "R: junctions that beat the mean on Overlap and Detour (%)")
-
-
-def _main(area: shapely.Geometry) -> shapely.Geometry | None:
-    """The largest polygon of an area, if it has one."""
-    return max((part for part in shapely.get_parts(area) if part.area), key=shapely.area, default=None)
 
 
 def _layers(canvas: Canvas, axes: Axes, closed: Bools) -> None:

@@ -40,7 +40,7 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class SweepSettings:
-    """All that a sweep's rows depend on, apart from the network and the demand. The defaults are the paper's."""
+    """All that a sweep's rows depend on, but for network and demand. The defaults are the paper's."""
 
     alphas: Sequence[float] = PAPER_ALPHAS
     lambdas: Sequence[float] = PAPER_LAMBDAS
@@ -114,7 +114,7 @@ class Sweep:
         """The α of the lowest mean Gini coefficient on tracks, if any track is ridden."""
         gini = self.mean("gini_bike", share)
         ridden = self.mean("length_bike_km", share) > 0
-        return self.settings.alphas[np.where(ridden, gini, np.inf).argmin()] if ridden.any() else None
+        return self.settings.alphas[int(np.where(ridden, gini, np.inf).argmin())] if ridden.any() else None
 
 
 def demand_key(demand: Demand) -> str:
