@@ -6,7 +6,7 @@ import sys
 
 from benchmarks.cities import DATA
 
-NAMES = ("solvers", "scaling", "commands", "studies", "calibration", "planning")
+NAMES = ("solvers", "scaling", "commands", "studies", "calibration", "planning", "report")
 
 
 def main(names: list[str]) -> int:
