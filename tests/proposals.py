@@ -1,5 +1,7 @@
 """Made-up cities for the tests of planning."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 
@@ -25,7 +27,7 @@ def sketch(streets, *, tracks=(), bridges=(), name="Sketch"):
         for layer in (Layer.ROAD, Layer.BIKE)[: 1 + (label in tracks)]:
             ids = [nodes.setdefault((*point, layer), len(nodes)) for point in points]
             street = label.partition("|")[0] or None
-            edges += [(u, v, layer, street, label in bridges) for u, v in zip(ids, ids[1:], strict=False)]
+            edges += [(u, v, layer, street, label in bridges) for u, v in pairwise(ids)]
     twins = [(nodes[x, y, Layer.ROAD], node) for (x, y, layer), node in nodes.items() if layer == Layer.BIKE]
     edges += [(*twin, Layer.TRANSFER, None, False) for twin in twins]
     u, v, layer, names, bridge = map(list, zip(*edges, strict=True))

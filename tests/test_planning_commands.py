@@ -111,7 +111,7 @@ def test_results_survive_a_dump_and_new_districts_and_go_with_their_run(ask, cli
     load_dump(db, tmp_path / "city.dump")
 
     again, run = load_city(db, city.name), solved(city)
-    changes = Proposal(close_bridges=["Island Bridge"], upgrade=["West Bank"], add=[link]).changes(city)
+    changes = Proposal(close_bridges="Island Bridge", upgrade=["West Bank"], add=link).changes(city)
     np.testing.assert_equal(
         asdict(load_scenarios(db, again)["scenario-1"]), asdict(run_scenario(city, run, changes))
     )

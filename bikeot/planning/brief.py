@@ -12,7 +12,7 @@ from bikeot.city import City
 from bikeot.districts import NO_DISTRICT
 from bikeot.errors import InputError, suggest
 from bikeot.network import Network
-from bikeot.planning.selection import Selector, check_edges
+from bikeot.planning.selection import Selector, check_edges, listify
 from bikeot.run import Run
 
 log = logging.getLogger(__name__)
@@ -36,6 +36,7 @@ class Brief:
     rounds: int = 40  # of the search, at most
 
     def __post_init__(self) -> None:
+        listify(self)
         if (self.budget_km is None) == (self.budget is None):
             raise InputError("Give one budget: --budget-km, or --budget with --costs.")
         if self.budget is not None and not self.costs:

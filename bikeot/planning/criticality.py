@@ -20,6 +20,7 @@ from bikeot.weights import Weights
 log = logging.getLogger(__name__)
 
 DIVERSIONS = 3
+ROUNDING_M = 1e-6  # equally good routes may add up differently
 NOTICEABLE = 0.01  # of the trips that a closure displaces
 
 
@@ -74,5 +75,6 @@ def _losses(before: Routing, after: Routing) -> tuple[float, float, float]:
         if not before.trips_among(after.served).any():
             return cut_off, 0.0, 0.0
         before, after = before.only(after.served), after.only(after.served)
-    extra_cost = max((after.flow.cost - before.flow.cost).sum(), 0)  # an equally good route may round lower
-    return cut_off, float((after.flow.length - before.flow.length).sum()), float(extra_cost)
+    extra = (after.flow.length - before.flow.length).sum(), (after.flow.cost - before.flow.cost).sum()
+    length, cost = (float(metres) if abs(metres) > ROUNDING_M else 0.0 for metres in extra)
+    return cut_off, length, cost

@@ -12,16 +12,19 @@ from bikeot.network import Network
 from bikeot.streets import street_labels
 
 MOST_STREETS = 3  # in one name
-LEAST_SHARE = 0.15  # of a stretch, for a street to be in its name
-AT_M = 20.0
+LEAST_SHARE = 0.1  # of a stretch, for a street to be in its name
+JOINED = " – "
+AT_M = 20.0  # from an end to its cross street
 NEAR_M = 150.0
 
 
 class Namer:
+    """Takes a stretch as its edges in order."""
+
     def __init__(self, city: City) -> None:
         network = city.network
         self._city, self._labels = city, street_labels(network)
-        self._named = np.flatnonzero(network.name.astype(bool))
+        self._named = np.flatnonzero(network.name.astype(bool) & network.is_road)
         self._tree = shapely.STRtree(network.plane.project(network.lines[self._named]))
 
     def name(self, edges: Ints) -> str:
@@ -33,7 +36,7 @@ class Namer:
         least, names = LEAST_SHARE * metres.total(), set(network.name[edges])
         main = [label for label, length in metres.most_common() if label in names and length >= least]
         if main := main[:MOST_STREETS]:
-            return " – ".join(label for label in metres if label in main)
+            return JOINED.join(label for label in metres if label in main)
         longest, at = metres.most_common(1)[0][0], districts.of_node[network.u[edges[len(edges) // 2]]]
         return longest if at == NO_DISTRICT or longest in names else f"{longest} in {districts.names[at]}"
 
@@ -46,15 +49,17 @@ class Namer:
 
     def _cross_street(self, node: int, inward: Ints) -> str:
         network = self._city.network
-        point, own = shapely.Point(network.xy[node]), next(filter(None, network.name[inward]), None)
+        point = shapely.Point(network.xy[node])
+        own = {next(filter(None, network.name[inward]), None), *self.name(inward).split(JOINED)}
         near = self._tree.query(point, "dwithin", NEAR_M)
-        found = zip(shapely.distance(self._tree.geometries[near], point), self._named[near], strict=True)
-        others = [
-            (round(m), not network.is_road[e], network.name[e]) for m, e in found if network.name[e] != own
-        ]
+        distances, names = (
+            shapely.distance(self._tree.geometries[near], point),
+            network.name[self._named[near]],
+        )
+        others = [(metres, name) for metres, name in zip(distances, names, strict=True) if name not in own]
         if not others:
             return f"{network.lat[node]:.4f}, {network.lon[node]:.4f}"
-        metres, _, name = min(others)
+        metres, name = min(others)
         return str(name) if metres <= AT_M else f"near {name}"
 
 

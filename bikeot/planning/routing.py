@@ -26,10 +26,12 @@ class Routing:
     demand: Demand
     weights: Weights
     router: ExactRouter
+    flow: Flow
 
     @classmethod
     def of(cls, network: Network, demand: Demand, weights: Weights) -> Self:
-        return cls(network, demand, weights, ExactRouter(network, demand))
+        router = ExactRouter(network, demand)
+        return cls(network, demand, weights, router, router.route(weights))
 
     @classmethod
     def as_run(cls, city: City, run: Run) -> Self:
@@ -44,11 +46,7 @@ class Routing:
         return cls.of(city.network, run.demand, Weights.of(city.network, run.alpha, oneway=run.oneway))
 
     def under(self, weights: Weights) -> Self:
-        return replace(self, weights=weights)
-
-    @cached_property
-    def flow(self) -> Flow:
-        return self.router.route(self.weights)
+        return replace(self, weights=weights, flow=self.router.route(weights))
 
     @cached_property
     def shortest(self) -> Floats:

@@ -3,7 +3,10 @@
 import logging
 import re
 import unicodedata
+from dataclasses import fields
 from functools import cached_property
+from os import PathLike
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -155,6 +158,15 @@ def check_edges(network: Network, ids: ArrayLike) -> Ints:
             f"There is no edge {outside[0]}: the city's ids run from 0 to {network.n_edges - 1}."
         )
     return np.unique(edges).astype(np.int64)
+
+
+def listify(options: Any) -> None:
+    """Let one name or file stand for a list of one, in the fields of a dataclass that default to ()."""
+    for field in fields(options):
+        if field.default == () and isinstance(
+            value := getattr(options, field.name), str | PathLike | pd.DataFrame
+        ):
+            object.__setattr__(options, field.name, (value,))
 
 
 def _found(edges: Ints, drawn: Link, kind: str, reach: float) -> Ints:

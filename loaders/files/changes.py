@@ -14,7 +14,7 @@ from bikeot.loaders.files.table import source_name
 from bikeot.loaders.files.tables import Source
 from bikeot.network import Network
 from bikeot.planning.results import Changes, Link
-from bikeot.planning.selection import Selector, check_edges
+from bikeot.planning.selection import Selector, check_edges, listify
 
 NAME = ("name", "link", "title", "label", "project")
 
@@ -33,6 +33,9 @@ class Proposal:
     add: Sequence[Source] = ()
     snap_m: float = Changes.snap_m
     crs: str | None = None  # of files that state none
+
+    def __post_init__(self) -> None:
+        listify(self)
 
     def changes(self, city: City, *, on_top_of: Changes | None = None) -> Changes:
         """The proposal in the city's edges, added to other changes such as a plan's."""
