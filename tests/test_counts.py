@@ -70,6 +70,20 @@ def test_bad_input_names_its_cause(read, row, options, message):
         read([HEADER, *ROWS, row], **options)
 
 
+def test_thousands_and_a_row_of_totals_among_both_decimal_marks(read):
+    lines = [
+        "site,lon,lat,lorries,bikes",
+        'A,10.0001,50,"4,5","16,200"',
+        'B,10.0002,50,"3,1",900',
+        "Total,,,,17100",
+    ]
+    assert read(lines) == [(None, 16_200), (None, 900)]
+
+
+def test_a_count_of_both_directions_is_no_row_of_totals(read):
+    assert len(read(["lon,lat,direction,bikes", "10,50,total,5", "10.001,50,total,7"])) == 2
+
+
 def test_it_does_not_guess_between_columns(read):
     with pytest.raises(InputError, match="--column"):
         read(["lon,lat,cars,cycles", "10,50,1,2"])

@@ -64,6 +64,7 @@ def test_each_pair_of_zones_keeps_its_trips_and_a_zone_has_several_origins(read)
         "from\\to;Østerby;West;Total\nmill;-;1.200;1.200\nWEST;100;10;110\nØsterby;;40,5;40,5\nTotal;100;1;1",
         "Count\tDestination\tOrigin\n60\tØsterby\tWest\n40\tØsterby\tWest\n40.5\tWest\tØsterby\n"
         "10\tWest\tWest\n1200\tWest\tMill\n1350.5\t\tTotal",
+        "Østerby,West,zone,note\n100,10,West,checked\n0,40.5,Østerby,\n0,1200,Mill,estimate",
         LONG.replace("from,to,trips", "fra,til,ture"),
     ],
 )

@@ -60,7 +60,7 @@ def drop_run(db: Database, city_name: str, run_name: str) -> None:
 def publish_run(tx: Transaction, name: str | None, results: Mapping[str, Sequence[float]]) -> None:
     """`results` are the arrays of the run's Results node."""
     origins = set(results["origins"])
-    tx.run("run/publish_edges", flux=results["flux"])
+    tx.run("run/publish_edges", run=name, flux=results["flux"])
     tx.run("run/publish_bridges", flux=results["flux"])
     tx.run(
         "run/publish_junctions",

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import shapely
 from bikeot.arrays import Bools, Floats, Objects
 from bikeot.errors import InputError
 from bikeot.loaders.files import cells
-from bikeot.loaders.files.amounts import amounts, numeric_columns
+from bikeot.loaders.files.amounts import amounts, numeric_columns, without_totals
 from bikeot.loaders.files.features import PLACE, geometries, of_kind
 from bikeot.loaders.files.table import Table
 from bikeot.loaders.files.tables import Source, read_table
@@ -57,6 +58,7 @@ def read_counts(
     """
     table = read_table(source, expect=(*([column] if column else COUNT), *PLACE), role="counts", kind="Point")
     column = table.require(column) if column else _count_column(table)
+    table = without_totals(_ungrouped(table, column))
     observed = amounts(table, column, optional=True)
     year = _years(table, year_column, needed=years is not None)
     reasons = {
@@ -86,6 +88,16 @@ def read_counts(
         street=np.array([name or None for name in sites["street"]], object),
         source=", ".join(filter(None, (table.name, column, years))),
     )
+
+
+def _ungrouped(table: Table, column: str) -> Table:
+    """Beside a plain 900, 16,200 is thousands of bicycles, whatever mark the other columns use."""
+    texts = [text or "" for text in table.text(column)]
+    typed = all(isinstance(cell, str | None) for cell in table.columns[column])
+    whole = [cells.ungrouped(text) for text in texts]
+    if typed and any(map(str.isdecimal, texts)) and all(n.isdecimal() or cells.is_blank(n) for n in whole):
+        return replace(table, columns={**table.columns, column: np.array(whole, object)})
+    return table
 
 
 def _latest(rows: pd.DataFrame) -> pd.DataFrame:

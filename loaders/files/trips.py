@@ -13,7 +13,7 @@ from bikeot.city import City
 from bikeot.demand import Demand
 from bikeot.errors import InputError
 from bikeot.loaders.files import cells
-from bikeot.loaders.files.amounts import amounts, numeric_columns
+from bikeot.loaders.files.amounts import amounts, numeric_columns, without_totals
 from bikeot.loaders.files.features import LAT, LON, geometries, has_geometry
 from bikeot.loaders.files.origins import nodes_near
 from bikeot.loaders.files.table import Table
@@ -63,8 +63,7 @@ def read_trips(
     ends = [table.find(*names) for names in ZONE_COLUMNS]
     axes = [table.find(*names) for names in POINT_COLUMNS]
     if zones is None and (all(axes) or (has_geometry(table) and not all(ends))):
-        if not all(axes):
-            table = _as_lines(table, network, crs)
+        table = without_totals(table) if all(axes) else _as_lines(without_totals(table), network, crs)
         trips = _trips(table, column, besides=[*axes, *ends])
         start, end = _junctions(table[trips > 0], axes, network, crs)
         demand = between_nodes(network, _summed(start, end, trips[trips > 0], network.n_nodes).tocoo())
@@ -154,9 +153,14 @@ def _is_square(table: Table) -> bool:
 
 def _matrix(table: Table, named: NamedZones) -> tuple[Ints, Ints, Floats]:
     """Trips go from the row's zone to the column's. An empty cell, or a dash, is none."""
-    first, *others = table.columns
-    table, titles = table[~named.is_total(table.columns[first])], np.array(others, object)
-    titles = titles[~named.is_total(titles)]
+    titles = np.array(list(table.columns), object)
+    spare = titles[named.find(titles) < 0].tolist() or [titles[0]]
+    first = max(spare, key=lambda title: (named.find(table.columns[title]) >= 0).sum())  # the rows' zones
+    notes = [title for title in spare if title not in numeric_columns(table, besides=())]
+    table = table[~named.is_total(table.columns[first])]
+    titles = titles[~(np.isin(titles, [first, *notes]) | named.is_total(titles))]
+    if not titles.size:
+        raise InputError(f"{table.name} has no column of trips ({table.found}).")
     end = named.find(titles)
     for title in titles[end < 0]:
         raise InputError(

@@ -9,7 +9,7 @@ import shapely
 from bikeot.arrays import Floats
 from bikeot.city import City
 from bikeot.errors import InputError
-from bikeot.loaders.files.amounts import amounts, numeric_columns
+from bikeot.loaders.files.amounts import amounts, numeric_columns, without_totals
 from bikeot.loaders.files.features import PLACE, geometries, has_geometry
 from bikeot.loaders.files.origins import nodes_near
 from bikeot.loaders.files.table import Table
@@ -38,6 +38,7 @@ def read_weights(
     """
     table = read_table(source, expect=(*(columns or (*HOMES, *JOBS)), *PLACE, *ZONE), role="weights")
     if has_geometry(table) and zones is None:
+        table = without_totals(table)
         weights = _weights(table, columns, None)
         table, weights = table[weights.sum(axis=0) > 0], weights[:, weights.sum(axis=0) > 0]
         places = _own_zones(table, city, crs)

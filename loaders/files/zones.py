@@ -13,6 +13,7 @@ from bikeot.arrays import Bools, Ints, Objects
 from bikeot.city import City
 from bikeot.errors import InputError, suggest
 from bikeot.loaders.files import cells
+from bikeot.loaders.files.amounts import TOTALS
 from bikeot.loaders.files.areas import AREA_WORDS, NAME_WORDS
 from bikeot.loaders.files.features import read_features
 from bikeot.loaders.files.table import Table
@@ -23,7 +24,6 @@ from bikeot.zones import Zones
 log = logging.getLogger(__name__)
 
 ZONE = ("zone", "zone_id", "taz", *AREA_WORDS, *NAME_WORDS, "id", "code")
-TOTALS = frozenset({"total", "totals", "grandtotal", "sum", "all"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class NamedZones:
 
     def is_total(self, labels: Objects) -> Bools:
         """Marks the sums that a spreadsheet adds below and beside a table."""
-        return np.isin([key(label) for label in labels], list(TOTALS)) & (self.find(labels) < 0)
+        return np.isin([key(label) for label in labels], [*TOTALS, "all"]) & (self.find(labels) < 0)
 
     def of_rows(self, table: Table, column: str, used: Bools) -> Ints:
         """Each row's zone, which must exist, and in the `used` rows must lie on the network."""
