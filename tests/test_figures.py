@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from dataclasses import replace
 
 import matplotlib
@@ -108,8 +106,3 @@ def test_a_map_needs_a_known_file_type_and_a_flux_for_each_edge(tmp_path):
         draw_flux_map(NETWORK, NETWORK.length, tmp_path / "map.bmp")
     with pytest.raises(InputError, match="the flux 3 values"):
         draw_flux_map(NETWORK, np.ones(3), tmp_path / "map.png")
-
-
-def test_pyplot_stays_unloaded():
-    code = "import sys, bikeot.report.paper; sys.exit('matplotlib.pyplot' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -19,7 +19,7 @@ from bikeot.districts import Districts
 from bikeot.network import Network
 from bikeot.report.style import CREDIT, DPI, INK, LAND, MUTED, PAGE, STREET, drawing, label
 
-MARGIN, HEADING, CAPTION, FOOT = 0.15, 0.6, 0.22, 0.62  # inches
+MARGIN, GUTTER, HEADING, CAPTION, FOOT = 0.15, 0.2, 0.6, 0.22, 0.62  # inches
 TALLEST = 8.0  # inches for all rows of maps together
 
 
@@ -43,6 +43,11 @@ class Canvas:
     @property
     def land(self) -> Objects:
         return self.areas[:0] if self.districts is None or self.districts.is_grid else self.areas
+
+    @property
+    def hairline(self) -> float:
+        """The width of a street in the background, in points: a town's few can be bolder than a city's."""
+        return float(np.clip(3 / self.network.n_edges**0.25, 0.3, 0.7))
 
     @cached_property
     def bounds(self) -> Floats:
@@ -78,7 +83,7 @@ class Canvas:
                 axes.set_axis_off()
                 return axes
 
-            metres = max(across / width, up / height)  # to an inch
+            metres = max(across / (width - GUTTER * (columns > 1)), up / height)  # to an inch
             (x, y), maps = self.bounds.mean(axis=0), []
             for at, caption in enumerate(captions):
                 row, column = divmod(at, columns)
@@ -97,7 +102,9 @@ class Canvas:
     def backdrop(self, axes: Axes, edges: Bools | None = None) -> None:
         """The land, and the chosen streets (default: all) in grey."""
         fill(axes, self.land, color=LAND, linewidth=0.5)
-        self.stroke(axes, np.ones(self.network.n_edges, bool) if edges is None else edges, STREET, 0.3)
+        self.stroke(
+            axes, np.ones(self.network.n_edges, bool) if edges is None else edges, STREET, self.hairline
+        )
 
     def stroke(self, axes: Axes, edges: Bools, colour: Any, width: float) -> None:
         """The chosen edges as one path, which keeps vector files small. `width`: points, on a full page."""

@@ -74,25 +74,25 @@ def draw_districts(canvas: Canvas, names: Mapping[int, str], run: Run, path: Pat
     r, numbered = run.service.district_r, len(names) > MOST_NAMES
     subtitle = f"How well each district is served, at α = {run.alpha:g}"
     subtitle += ". Numbers are the rows of Table 2." if numbered else ""
-    visible = shapely.intersection(canvas.areas, shapely.box(*canvas.bounds.ravel()))
+    visible = np.asarray(shapely.intersection(canvas.areas, shapely.box(*canvas.bounds.ravel())))
     with canvas.sheet(path, title=title, subtitle=subtitle) as ((axes,), foot):
         for place, (district, name) in enumerate(names.items(), start=1):
             colour = colours.cmap(r[district])
-            fill(axes, canvas.areas[[district]], facecolor=colour, edgecolor=MUTED, linewidth=0.5)
+            fill(axes, visible[[district]], facecolor=colour, edgecolor=MUTED, linewidth=0.5)
             text = str(place) if numbered else f"{label(name)}\n{100 * r[district]:.0f} %"
             if parts := [part for part in shapely.get_parts(visible[district]) if part.area]:
                 x, y = shapely.maximum_inscribed_circle(max(parts, key=shapely.area)).coords[0]
                 axes.text(x, y, text, size=5.5 if numbered else 7, ha="center", va="center", bbox=PLATE)
-        canvas.stroke(axes, canvas.network.is_road | canvas.network.is_bike, (0, 0, 0, 0.13), 0.25)
+        canvas.stroke(axes, canvas.network.is_road | canvas.network.is_bike, (0, 0, 0, 0.13), canvas.hairline)
         _colour_bar(foot, 0.04, colours, "R: junctions that beat the mean on Overlap and Detour (%)")
 
 
 def _layers(canvas: Canvas, axes: Axes, closed: Bools) -> None:
     network = canvas.network
     canvas.backdrop(axes, np.zeros_like(closed))
-    canvas.stroke(axes, network.is_road, ROADS, 0.3)
-    canvas.stroke(axes, closed, REMOVED, 0.9)
-    canvas.stroke(axes, network.is_bike & ~closed, BIKE, 0.9)
+    canvas.stroke(axes, network.is_road, ROADS, canvas.hairline)
+    canvas.stroke(axes, closed, REMOVED, 3 * canvas.hairline)
+    canvas.stroke(axes, network.is_bike & ~closed, BIKE, 3 * canvas.hairline)
 
 
 def _colour_bar(foot: Axes, left: float, colours: ScalarMappable, name: str, **style: Any) -> None:
