@@ -98,6 +98,7 @@ def test_a_city_with_no_run_has_no_metrics(cli, db, tmp_path):
         (["-o", "town.gpkg", "--layer", "edge"], "Did you mean 'edges'?"),
         (["-o", "town.gpkg", "--layer", "projects", "--run", "plain"], "There is no plan"),
         (["-o", "own.gpkg"], "holds the layer 'parks'"),
+        (["-o", "open.gpkg"], "open in another program"),
         (["-o", "taken.csv"], "taken-nodes.csv"),
     ],
 )
@@ -105,10 +106,11 @@ def test_bad_input_changes_nothing(cli, studied, tmp_path, monkeypatch, options,
     monkeypatch.chdir(tmp_path)
     geopandas.GeoSeries([shapely.Point(0, 0)], crs=4326).to_file("own.gpkg", layer="parks")
     (tmp_path / "taken-nodes.csv").mkdir()
+    (tmp_path / "open.gpkg-wal").touch()
     outcome = cli("export", studied.name, *options)
     assert outcome.code == 2
     assert message in outcome.err
-    assert {path.name for path in tmp_path.iterdir()} == {"own.gpkg", "taken-nodes.csv"}
+    assert {path.name for path in tmp_path.iterdir()} == {"own.gpkg", "open.gpkg-wal", "taken-nodes.csv"}
 
 
 def test_no_file_is_replaced_unless_all_are_written(tmp_path, monkeypatch):

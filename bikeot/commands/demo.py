@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 app = typer.Typer()
 
+CITY = "Helsinki"
 FOLDER = Path("bikeot-demo")
 SOURCE = "the demo’s OpenStreetMap extract of central Helsinki"  # marks the stored city as the demo's own
 QUERIES = {
@@ -31,6 +32,7 @@ QUERIES = {
     "districts": "The best-served parts of the city",
 }
 NEXT_STEPS = (
+    ("query --list", "more questions to ask the graph"),
     ("plan {city} --budget-km 2", "which roads to give a track first"),
     ("sweep {city}", "how much the preference for tracks matters"),
     ("report {city} -o bikeot-demo/report.html", "the report again, now with both"),
@@ -67,10 +69,16 @@ def demo() -> None:
         for key, title in QUERIES.items():
             rows = query(db, key, city=city.name, limit=5)
             columns = [column for column in rows.columns if column not in ("lon", "lat")]
-            print_rows(rows, Format.TABLE, columns=columns, title=f"{title} (query {key})")
+            print_rows(rows, Format.TABLE, columns=columns, title=title)
     log.info("4/4 Drawing the map and the report.")
     picture, page = FOLDER / "flux.png", FOLDER / "report.html"
-    draw_flux_map(city.network, run.flux, picture, trips=run.demand.total, title=city.name)
+    draw_flux_map(
+        city.network,
+        run.flux,
+        picture,
+        trips=run.demand.total,
+        title="Where cyclists would ride in central Helsinki",
+    )
     write_report(city, run, page, run_name=name)
     print(f"Flux map:  {printable(str(picture.absolute()))}\nReport:    {page.absolute().as_uri()}\n")
     print(_next_steps(city.name))
@@ -97,7 +105,7 @@ def _stored_city(db: "Database", extract: Path) -> "City":
     from bikeot.loaders.read import read_city
 
     taken = {row["city"] for row in list_cities(db)}
-    names = ("Helsinki" if at == 0 else f"Helsinki-demo-{at}" for at in count())
+    names = (CITY if at == 0 else f"{CITY}-demo-{at}" for at in count())
     while (name := next(names)) in taken:
         with transaction(db, name) as tx:
             if tx.properties["source"] == SOURCE:

@@ -62,6 +62,8 @@ def check_export(path: Path, layers: Sequence[str]) -> None:
     check_target(path, WRITERS)
     for layer in layers or LAYERS:
         check_target(_file_for(path, layer, layers), WRITERS)
+    if path.with_name(f"{path.name}-wal").exists():  # SQLite would apply this log to the new file
+        raise InputError(f"{path} is open in another program. Close it there, or choose another file.")
     if path.suffix.lower() == ".gpkg" and (foreign := _layers_in(path) - set(LAYERS)):
         raise InputError(
             f"{path} holds the layer {min(foreign)!r}, which would be lost. Choose another file."

@@ -27,6 +27,7 @@ class Place:
     edges: Ints
     km: float
     protected: bool
+    named: bool  # by the map, and not with a label such as "Unnamed road 17"
 
 
 def bridges(city: City, run: Run) -> list[Place]:
@@ -93,4 +94,5 @@ def _streets(city: City, run: Run, labels: Objects, chosen: Bools) -> list[Place
 
 
 def _place(city: City, name: str, share: float, edges: Ints, safe: Bools) -> Place:
-    return Place(name, float(share), edges, city.network.length[edges].sum() / 1000, bool(safe[edges].any()))
+    km, named = city.network.length[edges].sum() / 1000, name in city.network.name[edges].tolist()
+    return Place(name, float(share), edges, km, bool(safe[edges].any()), named)

@@ -16,7 +16,7 @@ export class Explorer {
     byId("view").addEventListener("change", () => this.setView(byId("view").value));
     byId("alpha").addEventListener("input", () => this.draw());
     byId("reset").addEventListener("click", () => this.setView(byId("view").value, { published: true }));
-    byId("home").addEventListener("click", () => this.map.goHome());
+    byId("home").addEventListener("click", () => this.map.frame(city.box));
     byId("base").addEventListener("change", () => this.switchBaseMap());
     byId("back").addEventListener("click", () => this.goBack());
     this.draw();
@@ -74,7 +74,7 @@ export class Explorer {
     this.setView(element.dataset.view, { published: true });
     this.reveal(element);
     const target = this.targetOf(element.dataset);
-    if (!target) return this.map.goHome();
+    if (!target) return this.map.frame(this.view.box ?? this.city.box);
     this.picked = null;
     this.map.zoomTo(target.shapes.boxAround(target.ids));
     this.map.select({ ...target, card: rowCard(element) }, target.point ?? this.anchorOf(target));

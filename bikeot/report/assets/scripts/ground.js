@@ -30,7 +30,7 @@ export function districtLabels(city, { always = false } = {}) {
   if (isGrid && !always) return [];
   return names.map((text, district) => {
     const [left, , right] = city.rings.boxAround(city.ringsOf[district]);
-    return { ...city.middles.points(district)[0], text, room: right - left };
+    return { ...city.middles.points(district)[0], text, room: 0.8 * (right - left) };
   });
 }
 

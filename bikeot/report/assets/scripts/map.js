@@ -1,5 +1,6 @@
 // The interactive map: Leaflet for moving about, popups and the base map. It takes points of the unit square.
 
+import { centreOf } from "./shapes.js";
 import { SceneLayer } from "./tiles.js";
 
 const TILE_PX = 256;
@@ -31,8 +32,7 @@ export class CityMap {
       ...motion,
     });
 
-    this.home = this.bounds(box);
-    this.leaflet.setView(this.home.getCenter(), homeZoom);
+    this.leaflet.setView(this.latLng(centreOf(box)), homeZoom);
     this.leaflet.createPane("scene").style.zIndex = 300; // between the base map and the highlight
     const boldness = (zoom) => boldnessFor(city, tileSize * 2 ** zoom);
     // The legend's lines are as wide as the map's.
@@ -57,8 +57,8 @@ export class CityMap {
     this.layer.setScene(scene);
   }
 
-  goHome() {
-    this.leaflet.closePopup().fitBounds(this.home);
+  frame(box) {
+    this.leaflet.closePopup().fitBounds(this.bounds(box));
   }
 
   // Calls back with a point that was clicked, and the width of a pixel. Enter stands for a click in the middle.

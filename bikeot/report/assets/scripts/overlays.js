@@ -19,13 +19,14 @@ export function overlayView(city, overlay) {
     ];
   });
   const labels = overlay.labels.map((text, feature) => {
-    const parts = partsOf(feature);
-    return { ...centreOf(shapes.boxAround([parts[parts.length >> 1]])), text, strong: true, beside: true };
+    const [from, to] = shapes.longestPiece(partsOf(feature));
+    return { ...centreOf([from.x, from.y, to.x, to.y]), text, strong: true, beside: true };
   });
   const keys = overlay.styles.map(({ colour, width, text, dot }) => ({ colour, width, text, dot }));
   return {
     title: overlay.title,
     slides: false,
+    box: focusOn(city, [shapes.boxAround(shapes.ids), city.lines.boxAround(change.major)]),
     feature: (feature) => ({ shapes, ids: partsOf(feature) }),
     draw: (state) => ({
       marks: [...groundMarks(city, state), ...change.marks, ...features],
@@ -41,15 +42,31 @@ export function overlayView(city, overlay) {
   };
 }
 
+// The box around some others, with enough of the city about it to tell where it lies.
+function focusOn({ box: [west, north, east, south] }, boxes) {
+  const sides = [Math.min, Math.min, Math.max, Math.max];
+  const [left, top, right, bottom] = sides.map((outermost, at) => outermost(...boxes.map((box) => box[at])));
+  if (left > right) return [west, north, east, south];
+  const margin = 0.06 * Math.max(east - west, south - north);
+  return [
+    Math.max(left - margin, west),
+    Math.max(top - margin, north),
+    Math.min(right + margin, east),
+    Math.min(bottom + margin, south),
+  ];
+}
+
 // `change` holds each edge's gain, as a share of all trips.
 function changeOf(city, change) {
-  if (!change) return { marks: [], legend: [], cardAt: () => null };
-  const scale = widthScale(largest(city.streets.map((edge) => change[edge])));
+  if (!change) return { marks: [], legend: [], major: [], cardAt: () => null };
+  const peak = largest(city.streets.map((edge) => change[edge]));
+  const scale = widthScale(peak);
   const sides = [
     { sign: -1, colour: COLOURS.fewer, text: "Fewer" },
     { sign: 1, colour: COLOURS.more, text: "More" },
   ];
   return {
+    major: city.streets.filter((edge) => Math.abs(change[edge]) > peak / 10),
     marks: sides.flatMap(({ sign, colour }) =>
       scale.marks(city.lines, city.streets, (id) => sign * change[id], colour),
     ),

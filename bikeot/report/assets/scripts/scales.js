@@ -63,7 +63,10 @@ export function colourScale(values, ramp) {
   return {
     colourOf: (value) =>
       Number.isFinite(value) ? colours[limits.filter((limit) => value >= limit).length] : COLOURS.idleRoad,
-    keys: colours.map((colour, at) => ({ colour, text: textOf(at) })),
+    keys: [
+      ...colours.map((colour, at) => ({ colour, text: textOf(at) })),
+      ...(sorted.length < values.length ? [{ colour: COLOURS.idleRoad, text: "no trips" }] : []),
+    ],
   };
 }
 

@@ -1,4 +1,4 @@
-// The views that follow the α slider. A view is { title, slides, draw, cardAt }:
+// The views that follow the α slider. A view is { title, slides, draw, cardAt }, and maybe the `box` that it is about:
 // draw(state) gives a scene with its caption and legend, and cardAt(point, pixel, state) what a click selects.
 // The state is { stop, baseMap }. Widths keep their meaning as the slider moves. Colours cannot: α shifts
 // Overlap and Detour by far more than they differ across a city.
