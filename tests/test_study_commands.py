@@ -92,7 +92,8 @@ def test_other_settings_make_another_sweep(db, cli, town):
 
 
 def test_queries_sum_a_sweep_up(db, town):
-    done = run_sweep(db, town, demand_of(town), SETTINGS)
+    along_a_track = Demand.uniform([0, 3, 7, 16, 20, 23])
+    done = run_sweep(db, town, along_a_track, SETTINGS)
     means = pd.DataFrame(query(db, "sweep-means", city=town.name, sweep=done.name))
     groups = pd.DataFrame(done.rows).groupby(["lambda", "alpha"])
     for column in ("cost_km", "overlap", "detour", "gini_bike", "bike_km"):

@@ -41,11 +41,9 @@ def solve_city(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Route a city's trips, then store and publish the fluxes and metrics."""
-    from bikeot.loaders.graph.draws import store_draws
     from bikeot.loaders.graph.load import load_city
     from bikeot.loaders.graph.runs import check_run_name, store_run
     from bikeot.run import solve
-    from bikeot.studies.draws import draw_demands, repeat_run
     from bikeot.weights import check_alpha
 
     check_alpha(alpha)
@@ -59,6 +57,9 @@ def solve_city(
             run = solve(stored, alpha=alpha, solver=solver, demand=recipe.make(stored), oneway=oneway)
             name = store_run(db, stored, run, name=name)
         else:
+            from bikeot.loaders.graph.draws import store_draws
+            from bikeot.studies.draws import draw_demands, repeat_run
+
             first, others = draw_demands(
                 lambda seed: replace(recipe, seed=seed).make(stored), recipe.seed, draws
             )

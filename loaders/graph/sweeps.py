@@ -49,8 +49,12 @@ def run_sweep(
         for batch in solve_points(city.network, demand, settings, missing, scheduler=scheduler):
             with locked(db, city, write=True) as tx:
                 found = _matching(tx, key, name) or _create(tx, key, name, settings, demand)
-                rows = [{field: nullable(value) for field, value in row.items()} for row in batch]
+                if found["rows"] != len(have):  # another process is running the same sweep
+                    have = set(map(Point.of, _rows(tx, found)))
+                new = [row for row in batch if Point.of(row) not in have]
+                rows = [{field: nullable(value) for field, value in row.items()} for row in new]
                 tx.run("sweep/add_rows", sweep=found["element"], rows=rows)
+            have.update(map(Point.of, new))
             advance(len(batch))
     with locked(db, city, write=True) as tx:
         found = _matching(tx, key, name)
