@@ -25,12 +25,14 @@ DRAG = """async (radius) => {
     clientX: x + width / 2 + radius * Math.sin(turn),
     clientY: y + height / 2 + radius * (1 - Math.cos(turn)),
   }));
-  const times = [];
+  const times = [], places = new Set();
   send("mousedown", 0);
   for (let step = 0; step <= 180; step++) {
     times.push(await new Promise(requestAnimationFrame));
     send("mousemove", (step * Math.PI) / 90);
+    places.add(map.querySelector(".leaflet-map-pane").style.transform);
   }
+  if (radius && places.size < 170) throw new Error("The map did not follow the drag.");
   send("mouseup", 0);
   return times.slice(1).map((time, at) => time - times[at]);
 }"""
