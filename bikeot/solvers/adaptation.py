@@ -6,8 +6,8 @@ Units are chosen so that each origin sends one unit of mass and a typical trip c
 from typing import NamedTuple
 
 from bikeot.solvers.elimination import Elimination
-from bikeot.solvers.lanes import Index, Rows, kernel, load, maximum, minimum, splat, store
-from bikeot.solvers.laplacian import GROUND, Factors, Panels, back_substitute, eliminate_node
+from bikeot.solvers.lanes import Index, Rows, hot_kernel, load, maximum, minimum, splat, store
+from bikeot.solvers.laplacian import GROUND, Factors, Updates, back_substitute, eliminate_all
 from bikeot.solvers.ledger import Block
 
 DECAY_LIMIT = 0.7  # extrapolation shrinks a capacity by this factor at most, so that it can still recover
@@ -22,10 +22,10 @@ class Rule(NamedTuple):
     tiny: float  # a conductance far below the floor's, whose square this precision can hold
 
 
-@kernel
+@hot_kernel
 def advance(
     elimination: Elimination,
-    panels: Panels,
+    updates: Updates,
     destinations: Index,
     weight: Rows,
     inverse_weight: Rows,
@@ -42,41 +42,36 @@ def advance(
 
     Both rest exactly where μ = |F|. `progress` gets two rows: Σ w |F|, and the largest change of a μ.
     """
-    first_edge, edge_head = elimination.first_edge, elimination.edge_head
-    flux, mesh, potential = block.flux, factors.mesh, factors.potential
+    flux, potential = block.flux, factors.potential
     nodes = len(elimination.rank)
     zero, one, tiny = splat(flux, 0), splat(flux, 1), splat(flux, rule.tiny)
     for j in range(nodes):
         store(potential, j, zero)
-        store(factors.ground, j, zero)
     for row, j in enumerate(destinations):
         store(potential, j, load(block.arrivals, row))
     for lane, j in enumerate(block.origin):
         factors.ground[j, lane] = GROUND
 
-    for j in range(nodes):
-        for e in range(first_edge[j], first_edge[j + 1]):
-            k = edge_head[e]
-            store(mesh, k, load(mesh, k) + load(capacity, e) * splat(one, inverse_weight[e]))
-        eliminate_node(j, elimination, panels, factors, tiny)
+    eliminate_all(elimination, updates, capacity, inverse_weight, factors, tiny)
+    back_substitute(elimination, factors)
 
     floor, step, limit = splat(one, rule.floor), splat(one, rule.euler_step), splat(one, DECAY_LIMIT)
     cost, change = zero, zero
-    for j in range(nodes - 1, -1, -1):
-        here = back_substitute(j, elimination, factors)
-        for e in range(first_edge[j], first_edge[j + 1]):
-            old = load(capacity, e)
-            slope = (load(potential, edge_head[e]) - here) * splat(one, inverse_weight[e])
-            size = abs(old * slope)
-            if rule.euler_step:
-                new = old + step * (size * abs(slope) - old)
-            elif rule.momentum:
-                new = minimum(size * maximum(size / maximum(abs(load(flux, e)), floor), limit), one)
-            else:
-                new = size
-            new = maximum(new, floor)
-            store(capacity, e, new)
-            store(flux, e, old * slope)
-            cost, change = cost + size * splat(one, weight[e]), maximum(change, abs(new - old))
+    for e, tail in enumerate(elimination.edge_tail):
+        old = load(capacity, e)
+        slope = (load(potential, elimination.edge_head[e]) - load(potential, tail)) * splat(
+            one, inverse_weight[e]
+        )
+        size = abs(old * slope)
+        if rule.euler_step:
+            new = old + step * (size * abs(slope) - old)
+        elif rule.momentum:
+            new = minimum(size * maximum(size / maximum(abs(load(flux, e)), floor), limit), one)
+        else:
+            new = size
+        new = maximum(new, floor)
+        store(capacity, e, new)
+        store(flux, e, old * slope)
+        cost, change = cost + size * splat(one, weight[e]), maximum(change, abs(new - old))
     store(progress, 0, cost)
     store(progress, 1, change)

@@ -1,7 +1,7 @@
 """The paper's adaptation dynamics, dμ/dt = F²/μ − μ, vectorised over origins and threaded over blocks."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -17,9 +17,10 @@ from bikeot.solvers.blocks import EMPTY, origin_blocks
 from bikeot.solvers.elimination import eliminate
 from bikeot.solvers.exact import ExactRouter
 from bikeot.solvers.lanes import rows, width
-from bikeot.solvers.laplacian import Factors, Panels, empty_factors, find_panels
+from bikeot.solvers.laplacian import Factors, Updates, empty_factors, list_updates
 from bikeot.solvers.ledger import Block, Ledger
-from bikeot.solvers.stepping import Stepping, undirected
+from bikeot.solvers.skeleton import Skeleton
+from bikeot.solvers.stepping import Stepping, edge_measures
 from bikeot.solvers.threads import share_out
 from bikeot.weights import Weights
 
@@ -37,6 +38,7 @@ SINGLE = Precision(np.float32, least_weight=1e-5, floor=1e-8, tiny=1e-14)
 DOUBLE = Precision(np.float64, least_weight=1e-8, floor=1e-13, tiny=1e-100)
 SINGLE_TOLERANCE = 3e-4  # the gap and the steps after which double precision takes over in any case
 SINGLE_STEPS = 40
+LAST_STEP_GAIN = 1.12  # the step in double precision, which is always taken, shrinks the gap this much
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,28 +71,32 @@ class Dynamics(Stepping):
 
 class DynamicsRouter:
     def __init__(self, settings: Dynamics, network: Network, demand: Demand) -> None:
-        self._settings, self._network, self._demand = settings, network, demand
+        self._settings, self._network = settings, network
         self._exact = ExactRouter(network, demand)
-        elimination = eliminate(network)
-        self._panels = find_panels(elimination)
-        self._blocks = origin_blocks(elimination, demand, width(settings.first_precision.dtype))
+        self._skeleton = Skeleton.of(network, demand)
+        elimination = eliminate(self._skeleton.network)
+        self._updates = list_updates(elimination)
+        self._blocks = origin_blocks(
+            elimination, self._skeleton.demand, width(settings.first_precision.dtype)
+        )
 
     def route(self, weights: Weights) -> Flow:
-        undirected(weights)
+        skeleton, measures = self._skeleton, edge_measures(self._network, weights)
         optimum = self._exact.route(weights)
         if not optimum.cost.any():
             return optimum
-        ledger = Ledger(self._network, self._demand, weights, optimum)
+        ledger = Ledger(skeleton.network, skeleton.demand, skeleton.summed(measures), optimum)
         outcomes: list[tuple[int, bool]] = []
 
         def work(tasks: Iterator[int]) -> None:
-            worker = _Worker(self._settings, ledger, self._panels)
+            worker = _Worker(self._settings, ledger, self._updates)
             for task in tasks:
                 outcomes.extend(worker.settle(self._blocks[task]))
 
         share_out(work, len(self._blocks))
         steps, settled = zip(*outcomes, strict=True)
-        return ledger.flow(converged=all(settled), steps=max(steps))
+        flow = ledger.flow(converged=all(settled), steps=max(steps))
+        return replace(flow, flux=flow.flux[skeleton.of_edge])
 
 
 class _Stage:
@@ -108,8 +114,8 @@ class _Stage:
 class _Worker:
     """Takes whole blocks of origins through all their steps, so memory grows with threads, not origins."""
 
-    def __init__(self, settings: Dynamics, ledger: Ledger, panels: Panels) -> None:
-        self.settings, self.ledger, self.panels = settings, ledger, panels
+    def __init__(self, settings: Dynamics, ledger: Ledger, updates: Updates) -> None:
+        self.settings, self.ledger, self.updates = settings, ledger, updates
         factors = empty_factors(ledger.elimination)
         self.rough, self.fine = _Stage(SINGLE, ledger, factors), _Stage(DOUBLE, ledger, factors)
 
@@ -134,12 +140,13 @@ class _Worker:
         euler_step = settings.step if settings.scheme == "euler" else 0.0
         optimum = ledger.optimum.cost[senders[senders != EMPTY]].sum()
         share, cost = optimum / ledger.optimum.cost.sum(), np.inf
+        handover = max(SINGLE_TOLERANCE, LAST_STEP_GAIN * settings.tolerance)
         if not taken:
             stage.capacity.fill(1)
         while taken < most:
             advance(
                 ledger.elimination,
-                self.panels,
+                self.updates,
                 ledger.destinations,
                 stage.weight,
                 stage.inverse_weight,
@@ -154,6 +161,6 @@ class _Worker:
             before, cost = cost, costs.sum() * ledger.trip_cost
             if settings.has_settled(cost, before, optimum, changes.max(), share):
                 return taken, True
-            if stage is self.rough and cost <= optimum * (1 + SINGLE_TOLERANCE):
+            if stage is self.rough and cost <= optimum * (1 + handover):
                 break
         return taken, False

@@ -36,6 +36,7 @@ class Elimination(NamedTuple):
 
     first_edge: Index  # likewise the network's edges whose lower end is j; loops are left out
     edge: Index
+    edge_tail: Index
     edge_head: Index
     edge_is_upward: Bools  # its u is the lower end
 
@@ -70,6 +71,7 @@ def _eliminate(n_nodes: int, u: Ints, v: Ints) -> Elimination:
         below=below,
         first_edge=first_edge.astype(np.uint32),
         edge=edges[by_tail].astype(np.uint32),
+        edge_tail=np.minimum(rank[u], rank[v])[by_tail].astype(np.uint32),
         edge_head=np.maximum(rank[u], rank[v])[by_tail].astype(np.uint32),
         edge_is_upward=(rank[u] < rank[v])[by_tail],
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,12 +13,11 @@ from bikeot.network import Network
 from bikeot.solvers.base import Solver
 from bikeot.solvers.blocks import EMPTY, flat_trips, grains_per_trip, origin_blocks
 from bikeot.solvers.elimination import eliminate
-from bikeot.solvers.hierarchy import Shortcuts, customize, empty_shortcuts, unpack
+from bikeot.solvers.hierarchy import Shortcuts, customize, empty_shortcuts, split_customization, unpack
 from bikeot.solvers.phast import LANES, UNSERVED, empty_trees, grow, route_blocks, scope_of
-from bikeot.solvers.threads import share_out
+from bikeot.solvers.threads import share_out, thread_count
 from bikeot.weights import Weights
 
-BLOCKS_PER_TASK = 2
 TIE_TICKS = 256
 
 
@@ -46,23 +46,25 @@ class ExactRouter:
         self._blocks = origin_blocks(self._elimination, demand, LANES)
         self._trips = flat_trips(demand)
         self._grains = grains_per_trip(demand)
+        self._splits: dict[int, tuple[list[Ints], Ints]] = {}  # by number of threads
         self._tie_ticks = np.ceil(TIE_TICKS * (1 - np.random.default_rng(0).random(network.n_edges)))
 
     def route(self, weights: Weights) -> Flow:
         shortcuts, _ = self._customize(weights)
         first, scope, grains = self._elimination.first, self._scope, self._grains
         sums = np.empty((UNSERVED + 1, len(scope.origin_slot)))
+        count = min(thread_count(), len(self._blocks))
 
         def work(tasks: Iterator[int]) -> Ints:
             trees, arc_flux = empty_trees(scope), np.zeros(shortcuts.price.shape, np.int64)
             for task in tasks:
-                blocks = self._blocks[task * BLOCKS_PER_TASK :][:BLOCKS_PER_TASK]
+                blocks = self._blocks[task::count].copy()
                 route_blocks(first, scope, shortcuts, self._trips, blocks, grains, trees, arc_flux, sums)
             edge_flux = np.zeros(self._network.n_edges, np.int64)
             unpack(shortcuts.parts, arc_flux, edge_flux)
             return edge_flux
 
-        flux = np.sum(share_out(work, -(-len(self._blocks) // BLOCKS_PER_TASK)), axis=0) / grains
+        flux = np.sum(share_out(work, count), axis=0) / grains
         cost, length, protected, unserved = sums
         return Flow(flux=flux, cost=cost, length=length, protected_length=protected, unserved=unserved)
 
@@ -90,5 +92,10 @@ class ExactRouter:
         measures = np.stack(np.broadcast_arrays(cost, network.length, network.length * weights.protected), -1)
         shortcuts = empty_shortcuts(len(cost), len(self._elimination.head))
         price = np.rint(cost / tick) + self._tie_ticks
-        customize(self._elimination, price, measures, shortcuts, 0, network.n_nodes)
+        if (count := thread_count()) not in self._splits:
+            self._splits[count] = split_customization(self._elimination, count)
+        parts, top = self._splits[count]
+        work = partial(customize, self._elimination, price, measures, shortcuts)
+        share_out(lambda tasks: [work(parts[task]) for task in tasks], len(parts))
+        work(top)
         return shortcuts, tick

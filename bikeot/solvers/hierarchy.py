@@ -13,6 +13,7 @@ from bikeot.solvers.elimination import Elimination
 from bikeot.solvers.lanes import Index, kernel
 
 EDGE = 2**32 - 1  # in `parts`: the arc is an edge of the network
+ARC_WORK = 6  # what an arc costs to customize, counted in triangles
 MEASURES = 3  # cost, length and protected length
 
 
@@ -29,11 +30,39 @@ def empty_shortcuts(directions: int, arcs: int) -> Shortcuts:
     return Shortcuts(np.empty(shape), np.empty((*shape, MEASURES)), np.empty((*shape, 2), np.uint32))
 
 
+def split_customization(elimination: Elimination, parts: int) -> tuple[list[Ints], Ints]:
+    """Up to `parts` sets of subtrees that threads can customize side by side, and the nodes above them."""
+    first, head = elimination.first, elimination.head
+    later_arcs = first[elimination.tail + 1] - np.arange(len(head))
+    work = np.bincount(head, later_arcs + ARC_WORK, len(elimination.rank)).astype(float)
+    root, load = _subtrees(first, head, work, work.sum() / (parts + 1))
+    # Each subtree, largest first, goes to the part that has least so far.
+    part, loads = np.full(len(root) + 1, -1), np.zeros(parts)
+    for top in sorted(np.unique(root[root >= 0]), key=lambda top: -load[top]):
+        part[top] = loads.argmin()
+        loads[part[top]] += load[top]
+    return [np.flatnonzero(part[root] == one) for one in range(parts)], np.flatnonzero(root < 0)
+
+
+@kernel
+def _subtrees(first: Index, head: Index, work: Floats, most: float) -> tuple[Ints, Floats]:
+    """Each node's highest ancestor with at most so much work below it, or −1; and the work below each."""
+    load, root = work.copy(), np.full(len(work), -1)
+    for j in range(len(work)):
+        if first[j] < first[j + 1]:
+            load[head[first[j]]] += load[j]
+    for j in range(len(work) - 1, -1, -1):
+        above = root[head[first[j]]] if first[j] < first[j + 1] else -1
+        if load[j] <= most:
+            root[j] = j if above < 0 else above
+    return root, load
+
+
 @kernel
 def customize(
-    elimination: Elimination, edge_price: Floats, edge_measures: Floats, out: Shortcuts, start: int, stop: int
+    elimination: Elimination, edge_price: Floats, edge_measures: Floats, out: Shortcuts, nodes: Ints
 ) -> None:
-    """Price the arcs up from the nodes start … stop − 1, given those of the nodes below them.
+    """Price the arcs up from some nodes, in order of rank, given those of the nodes below them.
 
         price(j → k) = min(edges j → k, min over i below both of price(j → i) + price(i → k))
 
@@ -43,7 +72,7 @@ def customize(
     directions = len(edge_price)
     best = np.full(len(first), np.inf)
     choice = np.full(len(first), 0)  # both parts in one word, so that choosing needs no branch
-    for j in range(start, stop):
+    for j in nodes:
         for way in range(directions):
             back = directions - 1 - way
             price, price_back = out.price[way], out.price[back]

@@ -3,7 +3,7 @@
 Numba does not reliably vectorise short loops over lanes, so the vector is a type of its own, which LLVM
 lowers to whatever the processor has: one AVX-512 register, two of AVX2, four of SSE or NEON. An array of
 vectors is laid out [row][lane], with 8 lanes of float64 or 16 of float32. The operators + − × / and `abs`
-work lane by lane. The functions here exist only inside kernels, `rows` and `kernel` apart.
+work lane by lane. `load` and the functions after it exist only inside kernels.
 """
 
 import operator
@@ -29,12 +29,21 @@ R = TypeVar("R")
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a function once, keep it on disk, and let threads run it side by side."""
-    return cast("Callable[P, R]", numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function, cache=True, nogil=True)
+
+
+def hot_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """A kernel that makes no array, and so can do without counting references: a fifth of its time."""
+    return _compiled(function, cache=True, nogil=True, _nrt=False)
 
 
 def inline(function: Callable[P, R]) -> Callable[P, R]:
     """Make a function a part of the kernels that call it."""
-    return cast("Callable[P, R]", numba.njit(inline="always", error_model="numpy")(function))
+    return _compiled(function, inline="always")
+
+
+def _compiled(function: Callable[P, R], **options: object) -> Callable[P, R]:
+    return cast("Callable[P, R]", numba.njit(error_model="numpy", **options)(function))
 
 
 def width(dtype: DTypeLike) -> int:
@@ -70,7 +79,7 @@ def _intrinsic(typer: Emit) -> Emit:
 def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
     vector = _Vector(array_type.dtype).llvm
-    return builder.gep(builder.bitcast(data, vector.as_pointer()), [row], inbounds=True, source_etype=vector)
+    return builder.gep(builder.bitcast(data, vector.as_pointer()), [row], source_etype=vector)
 
 
 @_intrinsic
@@ -91,6 +100,20 @@ def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(array, types.intp, _Vector(array.dtype)), emit
+
+
+@_intrinsic
+def prefetch(_: Any, array: Any, row: Any) -> Any:
+    """Start fetching a row that will soon be written. One beyond the array's ends does no harm."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        address, word = _address(context, builder, array, *args), ir.IntType(32)
+        signature = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+        builder.call(function, [address, word(1), word(3), word(1)])  # to write, keep close, data
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp), emit
 
 
 @_intrinsic
@@ -142,16 +165,14 @@ def total(_: Any, vector: Any) -> Any:
     return vector.dtype(vector), emit
 
 
-def _unary(name: str) -> Emit:
-    def typer(_: Any, vector: Any) -> Any:
-        def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-            symbol = f"llvm.{name}.v{vector.llvm.count}f{vector.dtype.bitwidth}"
-            signature = ir.FunctionType(vector.llvm, [vector.llvm])
-            return builder.call(cgutils.get_or_insert_function(builder.module, signature, symbol), args)
+@_intrinsic
+def _fabs(_: Any, vector: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        symbol = f"llvm.fabs.v{vector.llvm.count}f{vector.dtype.bitwidth}"
+        signature = ir.FunctionType(vector.llvm, [vector.llvm])
+        return builder.call(cgutils.get_or_insert_function(builder.module, signature, symbol), args)
 
-        return vector(vector), emit
-
-    return _intrinsic(typer)
+    return vector(vector), emit
 
 
 def _overload_operator(function: Emit, instruction: str) -> None:
@@ -167,8 +188,6 @@ def _overload_operator(function: Emit, instruction: str) -> None:
     )
 
 
-sqrt = _unary("sqrt")
-_fabs = _unary("fabs")
 overload(abs)(lambda vector: (lambda vector: _fabs(vector)) if isinstance(vector, _Vector) else None)
 _overload_operator(operator.add, "fadd")
 _overload_operator(operator.sub, "fsub")

@@ -11,9 +11,8 @@ from bikeot.flow import Flow
 from bikeot.network import Network
 from bikeot.solvers.blocks import EMPTY, grains_per_trip
 from bikeot.solvers.elimination import Elimination, eliminate
-from bikeot.solvers.lanes import Index, Rows, kernel, load, maximum, rows, splat, store, total
+from bikeot.solvers.lanes import Index, Rows, hot_kernel, load, maximum, rows, splat, store, total
 from bikeot.solvers.stepping import relative_gap, served_trips
-from bikeot.weights import Weights
 
 
 class Block(NamedTuple):
@@ -28,22 +27,21 @@ class Block(NamedTuple):
 class Ledger:
     """One solve's inputs in the kernels' order, and its results so far. Threads may share it."""
 
-    def __init__(self, network: Network, demand: Demand, weights: Weights, optimum: Flow) -> None:
+    def __init__(self, network: Network, demand: Demand, measures: Floats, optimum: Flow) -> None:
         self._network, self._demand, self.optimum = network, demand, optimum
         self.elimination = eliminate(network)
         self.destinations = self.elimination.rank[demand.origins]
         self.trip_cost = float(optimum.cost.sum() / (demand.total - optimum.unserved.sum()))
 
-        edge, is_open = self.elimination.edge, np.isfinite(weights.forward)
-        self.component = network.components(is_open)
-        self.weight = weights.forward[edge] / self.trip_cost
-        columns = np.where(is_open, weights.forward, 0), network.length, network.length * weights.protected
-        self.measures = np.stack([column[edge] for column in columns])
+        edge = self.elimination.edge
+        self.component = network.components(np.isfinite(measures[0]))
+        self.weight = measures[0, edge] / self.trip_cost
+        self.measures = np.nan_to_num(measures.take(edge, axis=1), posinf=0)  # a closed edge has no flux
 
         self._lock = Lock()
         self._grains = grains_per_trip(demand)
         self._edge_flux = np.zeros(len(edge), np.int64)
-        self._sums = np.zeros((len(columns), len(demand.origins)))
+        self._sums = np.zeros((len(measures), len(demand.origins)))
         self._imbalance = 0.0
 
     def block(self, senders: Ints, flux: Rows) -> Block:
@@ -82,7 +80,7 @@ class Ledger:
         )
 
 
-@kernel
+@hot_kernel
 def net_arrivals(destinations: Index, block: Block, out: Rows) -> None:
     """Set `out`, a row a node, to what arrives there less what leaves: the paper's −S."""
     for j in range(len(out)):
@@ -94,7 +92,7 @@ def net_arrivals(destinations: Index, block: Block, out: Rows) -> None:
             out[j, lane] = -1
 
 
-@kernel
+@hot_kernel
 def _tally(
     elimination: Elimination,
     destinations: Index,

@@ -12,6 +12,7 @@ from bikeot.solvers.lanes import (
     Index,
     Rows,
     all_equal,
+    hot_kernel,
     inline,
     kernel,
     load,
@@ -72,7 +73,7 @@ def _with_ancestors(first: Index, head: Index, nodes: Index) -> Ints:
     return inside
 
 
-@kernel
+@hot_kernel
 def grow(first: Index, scope: Scope, price: Floats, block: Ints, trees: Trees) -> None:
     """Fill `distance` and `parent`: up from the origins in order of rank, then down to every slot."""
     distance, parent, head_slot = trees.distance, trees.parent, scope.head_slot
@@ -132,7 +133,7 @@ def _pass_on(
                 sums[m, lane] += count * measures[arc, m]
 
 
-@kernel
+@hot_kernel
 def route_blocks(
     first: Index,
     scope: Scope,

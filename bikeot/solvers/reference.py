@@ -14,7 +14,7 @@ from bikeot.errors import InputError
 from bikeot.flow import Flow
 from bikeot.network import Network
 from bikeot.solvers.exact import ExactRouter
-from bikeot.solvers.stepping import Stepping, relative_gap, served_trips, undirected
+from bikeot.solvers.stepping import Stepping, edge_measures, relative_gap, served_trips
 from bikeot.weights import Weights
 
 FLOOR = 1e-13  # of an origin's trips: keeps every edge in the Laplacian
@@ -48,9 +48,9 @@ class ReferenceRouter:
 
     def route(self, weights: Weights) -> Flow:
         network, demand = self.network, self.demand
-        is_open = np.isfinite(undirected(weights))
-        w, length = weights.forward[is_open], network.length[is_open]
-        measures = np.stack([w, length, length * weights.protected[is_open]])
+        measures = edge_measures(network, weights)
+        is_open = np.isfinite(measures[0])
+        measures, w = measures[:, is_open], weights.forward[is_open]
         incidence, component = network.incidence()[:, is_open], network.components(is_open)
         optimum = self._exact.route(weights)
 

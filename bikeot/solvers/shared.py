@@ -19,9 +19,9 @@ from bikeot.solvers.blocks import origin_blocks
 from bikeot.solvers.elimination import eliminate
 from bikeot.solvers.exact import ExactRouter
 from bikeot.solvers.lanes import rows, width
-from bikeot.solvers.laplacian import GROUND, Panels, empty_factors, find_panels
+from bikeot.solvers.laplacian import GROUND, Updates, empty_factors, list_updates
 from bikeot.solvers.ledger import Ledger
-from bikeot.solvers.stepping import check_limits, undirected
+from bikeot.solvers.stepping import check_limits, edge_measures
 from bikeot.solvers.substitution import factorise, substitute
 from bikeot.solvers.threads import share_out
 from bikeot.weights import Weights
@@ -61,16 +61,16 @@ class SharedRouter:
     def __init__(self, settings: Shared, network: Network, demand: Demand) -> None:
         self._settings, self._network, self._demand = settings, network, demand
         self._exact = ExactRouter(network, demand)
-        self._panels = find_panels(eliminate(network))
+        self._updates = list_updates(eliminate(network))
 
     def route(self, weights: Weights) -> Flow:
         settings, network = self._settings, self._network
-        undirected(weights)
+        measures = edge_measures(network, weights)
         optimum = self._exact.route(weights)
         if not optimum.cost.any():
             return optimum
-        ledger = Ledger(network, self._demand, weights, optimum)
-        circuit = _Circuit(ledger, self._demand, self._panels)
+        ledger = Ledger(network, self._demand, measures, optimum)
+        circuit = _Circuit(ledger, self._demand, self._updates)
         layers = [weights.protected, network.is_road]
         beta = np.select(layers, [settings.beta_bike, settings.beta_road], 1.0)[ledger.elimination.edge]
         weight, price = np.maximum(ledger.weight, LEAST_WEIGHT), ledger.measures[0]
@@ -87,54 +87,40 @@ class SharedRouter:
             previous, energy = energy, np.sum(spent * (3 - beta) / (2 - beta))
             push = 1.0 if before is None or energy > previous else np.clip(rest / before, DECAY_LIMIT, 10)
             capacity, before = np.maximum(rest * push, FLOOR), rest
-        circuit.enter(conductance)
+        circuit.squared_flux(conductance, entering=True)
         return ledger.flow(converged=bool(residual <= settings.tolerance), steps=steps)
 
 
 class _Circuit:
     """Kirchhoff's law for all origins under one set of conductances."""
 
-    def __init__(self, ledger: Ledger, demand: Demand, panels: Panels) -> None:
-        self._ledger, self._panels = ledger, panels
+    def __init__(self, ledger: Ledger, demand: Demand, updates: Updates) -> None:
+        self._ledger, self._updates = ledger, updates
         self._senders = origin_blocks(ledger.elimination, demand, width(np.float64))
         self._blocks = [ledger.block(senders, rows(0)) for senders in self._senders]
         self._groups = np.array_split(np.arange(len(self._blocks)), min(GROUPS, len(self._blocks)))
         self._mean_sent = demand.total / len(demand.origins)
         self._factors = empty_factors(ledger.elimination)
-        self._share, self._pivot = np.empty(len(self._factors.share)), np.empty(len(self._factors.pivot))
         # Each connected part is grounded at its busiest origin, where capacities never decay.
         busiest = np.argsort(-demand.sent, kind="stable")
         _, firsts = np.unique(ledger.component[demand.origins[busiest]], return_index=True)
-        self._ground = np.zeros(len(self._pivot))
+        self._ground = np.zeros(len(ledger.elimination.rank))
         self._ground[ledger.destinations[busiest[firsts]]] = GROUND
 
-    def squared_flux(self, conductance: Floats) -> Floats:
-        """‖F‖₂² on each edge."""
-        elimination = self._ledger.elimination
-        factorise(
-            elimination, self._panels, conductance, self._ground, self._factors, self._share, self._pivot
-        )
-        return self._solve(conductance, entering=False) / self._mean_sent**2
-
-    def enter(self, conductance: Floats) -> None:
-        """Enter in the ledger the fluxes under the conductances last given to `squared_flux`."""
-        self._solve(conductance, entering=True)
-
-    def _solve(self, conductance: Floats, *, entering: bool) -> Floats:
-        ledger = self._ledger
+    def squared_flux(self, conductance: Floats, *, entering: bool = False) -> Floats:
+        """‖F‖₂² on each edge. With `entering`, the fluxes also go into the ledger."""
+        ledger, elimination = self._ledger, self._ledger.elimination
+        factorised = factorise(elimination, self._updates, conductance, self._ground, self._factors)
         squares = np.zeros((len(self._groups), len(conductance)))
 
         def work(tasks: Iterator[int]) -> None:
-            potential, flux = rows(len(self._pivot)), rows(len(conductance) if entering else 0)
+            potential, flux = rows(len(self._ground)), rows(len(conductance) if entering else 0)
             for task in tasks:
                 for index in self._groups[task]:
                     block = self._blocks[index]._replace(flux=flux)
-                    factors = self._share, self._pivot, conductance
-                    substitute(
-                        ledger.elimination, *factors, ledger.destinations, block, potential, squares[task]
-                    )
+                    substitute(elimination, factorised, ledger.destinations, block, potential, squares[task])
                     if entering:
                         ledger.enter(self._senders[index], block, potential)
 
         share_out(work, len(self._groups))
-        return np.asarray(squares.sum(axis=0))
+        return np.asarray(squares.sum(axis=0) / self._mean_sent**2)

@@ -8,6 +8,7 @@ import numpy as np
 from bikeot.arrays import Floats, Ints
 from bikeot.demand import Demand
 from bikeot.errors import InputError
+from bikeot.network import Network
 from bikeot.solvers.base import Solver
 from bikeot.weights import Weights
 
@@ -52,10 +53,11 @@ def check_limits(tolerance: float, max_steps: int) -> None:
         raise InputError(f"A run needs at least one step, not {max_steps}.")
 
 
-def undirected(weights: Weights) -> Floats:
+def edge_measures(network: Network, weights: Weights) -> Floats:
+    """Rows of each edge's weight, length and protected length."""
     if weights.is_directed:
         raise InputError("The dynamics cannot follow one-way streets. Use the exact solver for them.")
-    return weights.forward
+    return np.stack([weights.forward, network.length, network.length * weights.protected])
 
 
 def served_trips(demand: Demand, component: Ints, senders: Ints) -> Floats:

@@ -1,44 +1,46 @@
 """Kirchhoff's law where all origins have the same conductances: factorise once, then substitute."""
 
+from typing import NamedTuple
+
 from bikeot.arrays import Floats
 from bikeot.solvers.elimination import Elimination
-from bikeot.solvers.lanes import Index, Rows, all_equal, kernel, load, splat, store, total
-from bikeot.solvers.laplacian import Factors, Panels, eliminate_node
+from bikeot.solvers.lanes import Index, Rows, all_equal, hot_kernel, load, rows, splat, store, total
+from bikeot.solvers.laplacian import Factors, Updates, eliminate_all
 from bikeot.solvers.ledger import Block, net_arrivals
 
 TINY = 1e-100
 
 
-@kernel
+class Factorised(NamedTuple):
+    conductance: Floats  # in the order of `Elimination.edge`
+    share: Floats
+    inverse_pivot: Floats
+
+
 def factorise(
-    elimination: Elimination,
-    panels: Panels,
-    conductance: Floats,
-    ground: Floats,
-    factors: Factors,
-    share: Floats,
-    pivot: Floats,
+    elimination: Elimination, updates: Updates, conductance: Floats, ground: Floats, factors: Factors
+) -> Factorised:
+    """By the vector elimination, with the same numbers in every lane. `factors` is scratch."""
+    ones = rows(len(conductance))
+    ones.fill(1)
+    factors.ground[:] = ground[:, None]
+    _eliminate(elimination, updates, ones, conductance, factors)
+    factorised = Factorised(conductance, factors.share[:, 0].copy(), factors.ground[:, 0].copy())
+    factors.share.fill(0)
+    return factorised
+
+
+@hot_kernel
+def _eliminate(
+    elimination: Elimination, updates: Updates, ones: Rows, conductance: Floats, factors: Factors
 ) -> None:
-    """Set `share` and `pivot`. The vector elimination does it, with the same numbers in every lane."""
-    mesh = factors.mesh
-    for j in range(len(ground)):
-        store(factors.ground, j, splat(mesh, ground[j]))
-        store(factors.potential, j, splat(mesh, 0))
-        for e in range(elimination.first_edge[j], elimination.first_edge[j + 1]):
-            k = elimination.edge_head[e]
-            store(mesh, k, load(mesh, k) + splat(mesh, conductance[e]))
-        eliminate_node(j, elimination, panels, factors, splat(mesh, TINY))
-        pivot[j] = factors.pivot[j, 0]
-        for arc in range(elimination.first[j], elimination.first[j + 1]):
-            share[arc] = factors.share[arc, 0]
+    eliminate_all(elimination, updates, ones, conductance, factors, splat(ones, TINY))
 
 
-@kernel
+@hot_kernel
 def substitute(
     elimination: Elimination,
-    share: Floats,
-    pivot: Floats,
-    conductance: Floats,
+    factorised: Factorised,
     destinations: Index,
     block: Block,
     potential: Rows,
@@ -46,20 +48,21 @@ def substitute(
 ) -> None:
     """Add a block's Σ F², in trips, to `squares`. Its fluxes are kept too, if `block.flux` has rows."""
     first, head = elimination.first, elimination.head
+    conductance, share, inverse_pivot = factorised
     zero = splat(potential, 0)
     for lane in range(len(block.sent)):
         potential[0, lane] = block.sent[lane] ** 2
     sent_squared = load(potential, 0)
 
     net_arrivals(destinations, block, potential)
-    for j in range(len(pivot)):
+    for j in range(len(inverse_pivot)):
         source = load(potential, j)
         if not all_equal(source, zero):
             for arc in range(first[j], first[j + 1]):
                 store(potential, head[arc], load(potential, head[arc]) + splat(zero, share[arc]) * source)
 
-    for j in range(len(pivot) - 1, -1, -1):
-        here = load(potential, j) * splat(zero, 1 / pivot[j])
+    for j in range(len(inverse_pivot) - 1, -1, -1):
+        here = load(potential, j) * splat(zero, inverse_pivot[j])
         for arc in range(first[j], first[j + 1]):
             here = here + splat(zero, share[arc]) * load(potential, head[arc])
         store(potential, j, here)
