@@ -15,6 +15,10 @@ services:
       NEO4J_server_fleet__discovery_enabled: "false"
       NEO4J_dbms_fleet__manager_enabled: "false"
       NEO4J_client_allow__telemetry: "false"
+      # Neo4j Browser reports to its makers even so, unless its page may reach no other host.
+      NEO4J_dbms_security_http__static__content__security__policy__header: >-
+        default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; base-uri 'none';
+        object-src 'none'; frame-ancestors 'none'; connect-src 'self' ws://127.0.0.1:* ws://localhost:*
     volumes:
       - neo4j-data:/data
     healthcheck:
