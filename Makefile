@@ -24,6 +24,7 @@ lint: $(VENV)/.dev
 	cd build/types/bikeot && ln -s ../../../bikeot/* ../../../loaders ../../../cypher .
 	$(BIN)/mypy -p bikeot
 	$(BIN)/mypy cli.py benchmarks
+	$(BIN)/mypy --no-explicit-package-bases .ci/*.py
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(BENCH_ARGS)

@@ -29,7 +29,7 @@ def run() -> Iterator[Figure]:
         }
         limits = {"paper": (6, 6), "Copenhagen": (6, 6), "Milan": (30, None), "tenfold": (None, None)}
         for name, source in sources.items():
-            ingests = []
+            ingests: list[Finished] = []
             for _ in range(2):
                 if ingests:
                     bikeot("drop", name)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from bikeot.alongside import Abreast, Pieces, spots
-from bikeot.arrays import Bools, Ints
+from bikeot.arrays import Bools, Floats, Ints
 from bikeot.bridge_names import name_bridges, name_on, own_names
 from bikeot.network import Layer, Network
 from bikeot.screen_lines import BESIDE_M, Surveyor
@@ -30,6 +30,10 @@ class Bridges:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def crossings(self, flux: Floats) -> Floats:
+        """The trips that cross each bridge, given each edge's flux."""
+        return np.bincount(self.of_edge[self.screen_line], flux[self.screen_line], len(self)).astype(float)
 
 
 def find_bridges(network: Network) -> Bridges:

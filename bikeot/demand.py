@@ -47,6 +47,11 @@ class Demand:
         count = len(nodes)
         return cls(nodes, np.broadcast_to(1 / (count - 1), (count, count)), {"demand": "uniform"})
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Uniform demand travels to a cluster as one number, not as the matrix that it stands for."""
+        trips = self.trips[0, 0] if self.trips.strides == (0, 0) else self.trips
+        return _unpickled, (self.origins, trips, self.parameters)
+
     def described(self, **parameters: Parameter) -> Self:
         return replace(self, parameters={**self.parameters, **parameters})
 
@@ -79,10 +84,7 @@ class Demand:
 
 def grid_origins(network: Network, *, grid: int = 25, seed: int = 0) -> Ints:
     """One random road junction from each occupied tile of a grid × grid tiling of the road layer."""
-    if not 2 <= grid <= MAX_ORIGINS:
-        raise InputError(f"The grid needs between 2 and {MAX_ORIGINS:,} tiles a side, not {grid}.")
-    if seed < 0:
-        raise InputError(f"The seed must be 0 or more, not {seed}.")
+    check_draw(grid, seed)
     junctions = np.random.default_rng(seed).permutation(np.flatnonzero(network.node_layer == Layer.ROAD))
     if len(junctions) < 2:
         raise InputError("Origins are drawn from road junctions, and this network has fewer than two.")
@@ -91,6 +93,17 @@ def grid_origins(network: Network, *, grid: int = 25, seed: int = 0) -> Ints:
     column, row = np.minimum(across * grid, grid - 1).astype(np.int64).T
     _, first = np.unique(row * grid + column, return_index=True)
     return junctions[first]
+
+
+def check_draw(grid: int, seed: int) -> None:
+    if not 2 <= grid <= MAX_ORIGINS:
+        raise InputError(f"The grid needs between 2 and {MAX_ORIGINS:,} tiles a side, not {grid}.")
+    if seed < 0:
+        raise InputError(f"The seed must be 0 or more, not {seed}.")
+
+
+def _unpickled(origins: Ints, trips: Floats, parameters: Mapping[str, Parameter]) -> Demand:
+    return Demand(origins, trips if trips.ndim else np.broadcast_to(trips, (len(origins),) * 2), parameters)
 
 
 def _check_origins(origins: Ints) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from bikeot.arrays import Floats, Ints
 from bikeot.city import City
 from bikeot.daily import per_day
-from bikeot.demand import Demand, Parameter, grid_origins
+from bikeot.demand import Demand, Parameter, check_draw, grid_origins
 from bikeot.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -57,10 +57,7 @@ class DemandRecipe:
                 raise InputError(f"--{field.replace('_', '-')} goes with --demand {kinds}.")
         if kind == "gravity" and self.weights is None and (self.weight_column or self.zones):
             raise InputError("With gravity demand, --weight-column and --zones go with --weights.")
-        if self.seed < 0 or self.grid < 2:
-            raise InputError(
-                f"The seed must be 0 or more and the grid 2 or more, not {self.seed} and {self.grid}."
-            )
+        check_draw(self.grid, self.seed)
 
     def make(self, city: City) -> Demand:
         if self.demand == "uniform":

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -12,6 +14,13 @@ from tests.towns import grid_town, tangles
 def test_the_papers_mass_matrix():
     mass = Demand.uniform([3, 0, 1]).mass(4).toarray()
     assert_allclose(mass, [[-0.5, 1, -0.5], [-0.5, -0.5, 1], [0, 0, 0], [1, -0.5, -0.5]])
+
+
+def test_uniform_demand_pickles_small_and_whole():
+    demand = Demand.uniform(np.arange(1000)).described(seed=3)
+    copy = pickle.loads(pickled := pickle.dumps(demand))
+    assert len(pickled) < 10_000
+    assert (copy.is_uniform, copy.total, copy.parameters) == (True, demand.total, demand.parameters)
 
 
 @given(tangles())

@@ -127,13 +127,13 @@ def test_results_survive_a_dump_and_new_districts_and_go_with_their_run(ask, cli
     assert not db.cypher(left, {"city": city.name})
 
 
-def test_a_name_is_kept_until_it_is_replaced_or_discarded(ask, cli, city):
+def test_a_name_is_kept_until_it_is_replaced_or_dropped(ask, cli, city):
     ask("scenario", "--name", "mine")
     assert "--replace" in cli("scenario", city.name, "--name", "mine").err
     table = cli("scenario", city.name, "--name", "mine", "--replace", "--close", "New Bridge")
     assert "Streets that gain and lose most" in table.out
     assert [row["description"] for row in ask("query", "scenarios")] == ["close New Bridge"]
-    assert cli("discard", city.name, "--scenario", "mine").code == 0
+    assert cli("drop", city.name, "--scenario", "mine").code == 0
     assert ask("query", "scenarios") == []
 
 
@@ -147,7 +147,7 @@ def test_bad_input_exits_with_2_and_stores_nothing(ask, cli, city, tmp_path):
         ("scenario", "--plan", "none"): "has no plan 'none'",
         ("scenario", "--first", 1): "--plan",
         ("plan", "--budget", 1, "--costs", costs): "row 2: cost_per_km is '0', which is not above 0",
-        ("discard",): "Name one thing",
+        ("drop", "--plan", "a", "--scenario", "b"): "not both",
     }.items():
         outcome = cli(command, city.name, *args)
         assert (outcome.code, message in outcome.err) == (2, True), outcome.err

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bikeot.commands.groups import option
 from bikeot.commands.output import Format, FormatOption, print_rows
 from bikeot.db.driver import import_lightly
 from bikeot.errors import InputError
@@ -61,23 +62,35 @@ def publish(city: CityArgument, run: Annotated[str, typer.Argument(help="The run
 @app.command(rich_help_panel=PANEL)
 def drop(
     city: CityArgument,
-    run: Annotated[str | None, typer.Option(help="Delete only this run.", show_default=False)] = None,
-    sweep: Annotated[str | None, typer.Option(help="Delete only this sweep.", show_default=False)] = None,
+    run: Annotated[str | None, option("NAME", "Delete only this run, with what was computed on it.")] = None,
+    sweep: Annotated[str | None, option("NAME", "Delete only this sweep.")] = None,
+    scenario: Annotated[str | None, option("NAME", "Delete only this scenario.")] = None,
+    plan: Annotated[str | None, option("NAME", "Delete only this plan.")] = None,
 ) -> None:
-    """Delete a city with all its runs, or one run or sweep."""
-    if run is not None and sweep is not None:
-        raise InputError("Give --run or --sweep, not both.")
+    """Delete a city with all that belongs to it, or just one run, sweep, scenario or plan."""
+    parts = {"run": run, "sweep": sweep, "scenario": scenario, "plan": plan}
+    given = [(kind, name) for kind, name in parts.items() if name is not None]
+    if len(given) > 1:
+        raise InputError(f"Give --{given[0][0]} or --{given[1][0]}, not both.")
     with database() as db:
-        from bikeot.db.catalogue import drop_city, drop_run
+        from bikeot.db.catalogue import drop_city
 
-        if run is not None:
-            drop_run(db, city, run)
-            log.info(f"Dropped run {run!r} of {city!r}.")
-        elif sweep is not None:
-            from bikeot.loaders.graph.sweeps import drop_sweep
-
-            drop_sweep(db, city, sweep)
-            log.info(f"Dropped sweep {sweep!r} of {city!r}.")
+        if given:
+            _drop_part(db, city, *given[0])
         else:
             drop_city(db, city)
             log.info(f"Dropped {city!r}.")
+
+
+def _drop_part(db: "Database", city: str, kind: str, name: str) -> None:
+    from bikeot.db.catalogue import drop_run
+    from bikeot.loaders.graph import proposals
+    from bikeot.loaders.graph.sweeps import drop_sweep
+
+    if kind == "run":
+        drop_run(db, city, name)
+    elif kind == "sweep":
+        drop_sweep(db, city, name)
+    else:
+        proposals.drop(db, city, "Plan" if kind == "plan" else "Scenario", name)
+    log.info(f"Dropped {kind} {name!r} of {city!r}.")

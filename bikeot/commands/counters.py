@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bikeot.commands.cities import CityArgument, database
 from bikeot.commands.demand_options import with_demand_to_fit
-from bikeot.commands.groups import option_group
+from bikeot.commands.groups import option, option_group
 from bikeot.commands.output import Format, FormatOption, Row, print_object, print_rows
 from bikeot.commands.sources import CrsOption
 
@@ -31,8 +31,7 @@ PlotOption = Annotated[
 ]
 
 
-def _option(metavar: str | None, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel="Counts", show_default=False)
+_option = partial(option, panel="Counts")
 
 
 def _counts(

@@ -1,18 +1,18 @@
 """The options that describe the demand, for every command that routes trips."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bikeot.commands.groups import option_group
+from bikeot.commands.groups import option, option_group
 from bikeot.errors import InputError
 
 if TYPE_CHECKING:
     from bikeot.loaders.demand import DemandRecipe
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Demand")
+_option = partial(option, panel="Demand")
 
 
 def _gravity(metavar: str, text: str) -> Any:

@@ -100,7 +100,7 @@ def _stored_city(db: "Database", extract: Path) -> "City":
     """The city of an earlier demo, or else a new one under a free name. Nothing is ever replaced."""
     from bikeot.db.catalogue import list_cities
     from bikeot.db.transaction import transaction
-    from bikeot.loaders.graph.load import read_city as read_stored
+    from bikeot.loaders.graph.load import read_stored_city
     from bikeot.loaders.graph.store import store_city
     from bikeot.loaders.read import read_city
 
@@ -110,7 +110,7 @@ def _stored_city(db: "Database", extract: Path) -> "City":
         with transaction(db, name) as tx:
             if tx.properties["source"] == SOURCE:
                 log.info(f"An earlier demo stored it already, as {name!r}.")
-                return read_stored(tx, details=True)
+                return read_stored_city(tx, details=True)
         log.info(f"Your own city {name!r} stays as it is.")
     return store_city(db, replace(read_city(name, osm=extract), source=SOURCE))
 

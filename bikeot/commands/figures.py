@@ -4,11 +4,12 @@ import logging
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bikeot.commands.cities import CityArgument, database
+from bikeot.commands.groups import option
 from bikeot.commands.output import Format, FormatOption, print_rows
 from bikeot.commands.progress import progress
 from bikeot.commands.study_options import numbers
@@ -28,25 +29,19 @@ class Kind(StrEnum):
     PDF = "pdf"
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 @app.command(rich_help_panel="Output")
 def figures(
     city: CityArgument,
     *,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to put them in.")],
     kind: Annotated[Kind, typer.Option("--type", help="The pictures' file type.")] = Kind.PNG,
-    only: Annotated[str | None, _option("LIST", "Just these, such as flux,gini,table-2.")] = None,
-    run: Annotated[str | None, _option("NAME", "The run to show, in place of the published one.")] = None,
-    sweep: Annotated[str | None, _option("NAME", "The sweep to show, in place of the run's latest.")] = None,
-    alphas: Annotated[str, _option("LIST", "The values of alpha to map the flux at.")] = "0.5,0.75,0.95,1",
-    lambdas: Annotated[str | None, _option("LIST", "Those of lambda, in place of the sweep's.")] = None,
-    compare: Annotated[
-        list[str] | None, _option("CITY", "Add a city to the curves. Repeat for more.")
-    ] = None,
-    credit: Annotated[str | None, _option("TEXT", "The maps' credit, in place of OpenStreetMap's.")] = None,
+    only: Annotated[str | None, option("LIST", "Just these, such as flux,gini,table-2.")] = None,
+    run: Annotated[str | None, option("NAME", "The run to show, in place of the published one.")] = None,
+    sweep: Annotated[str | None, option("NAME", "The sweep to show, in place of the run's latest.")] = None,
+    alphas: Annotated[str, option("LIST", "The values of alpha to map the flux at.")] = "0.5,0.75,0.95,1",
+    lambdas: Annotated[str | None, option("LIST", "Those of lambda, in place of the sweep's.")] = None,
+    compare: Annotated[list[str] | None, option("CITY", "Add a city to the curves. Repeat for more.")] = None,
+    credit: Annotated[str | None, option("TEXT", "The maps' credit, in place of OpenStreetMap's.")] = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Draw the paper's figures and tables for a city. A sweep that they need is solved and stored."""

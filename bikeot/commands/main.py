@@ -1,5 +1,6 @@
 """The `bikeot` program: its commands, its logging and its exit codes."""
 
+import gc
 import logging
 import sys
 from typing import Annotated
@@ -66,6 +67,7 @@ def _options(
 
 def main(args: list[str] | None = None) -> None:
     """Run a command. Bad input exits with 2, and any other failure with 1."""
+    gc.set_threshold(100_000)  # imports and rows make many objects and few cycles
     try:
         app(args, prog_name="bikeot")
     except (BikeotError, OSError) as error:

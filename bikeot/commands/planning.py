@@ -12,7 +12,6 @@ from bikeot.errors import InputError
 
 if TYPE_CHECKING:
     from bikeot.loaders.files.changes import Proposal
-    from bikeot.loaders.graph.proposals import Label
     from bikeot.planning.brief import Brief
     from bikeot.planning.results import Plan, Scenario
 
@@ -107,25 +106,6 @@ def plan(
         name = store_plan(db, stored, result, run=run_name, name=name, replace=replace)
     log.info(f"Stored the plan as {name!r}.")
     _print_plan(result, form)
-
-
-@app.command(rich_help_panel=PANEL)
-def discard(
-    city: CityArgument,
-    scenario: Annotated[str | None, typer.Option(metavar="NAME", help="The scenario to delete.")] = None,
-    plan: Annotated[str | None, typer.Option(metavar="NAME", help="The plan to delete.")] = None,
-) -> None:
-    """Delete a stored scenario or plan."""
-    from bikeot.loaders.graph.proposals import drop
-
-    named: dict[Label, str | None] = {"Scenario": scenario, "Plan": plan}
-    given = [(label, name) for label, name in named.items() if name is not None]
-    if len(given) != 1:
-        raise InputError("Name one thing to delete: --scenario NAME or --plan NAME.")
-    ((label, name),) = given
-    with database() as db:
-        drop(db, city, label, name)
-    log.info(f"Discarded {label.lower()} {name!r} of {city!r}.")
 
 
 def _print_scenario(names: Row, result: "Scenario", form: Format) -> None:

@@ -1,11 +1,11 @@
 """The options that state a scenario, and those that ask for a plan."""
 
 import re
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bikeot.commands.groups import option_group
+from bikeot.commands.groups import option, option_group
 from bikeot.commands.sources import CrsOption
 from bikeot.errors import InputError
 
@@ -16,34 +16,32 @@ if TYPE_CHECKING:
 CHANGES = "Changes (repeat any for more)"
 
 
-def _option(metavar: str, text: str, panel: str | None = None) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
-
-
 def _proposal(
     *,
     upgrade: Annotated[
-        list[str] | None, _option("STREET", "Give a street a track where it has none.", CHANGES)
+        list[str] | None, option("STREET", "Give a street a track where it has none.", panel=CHANGES)
     ] = None,
     upgrade_edges: Annotated[
-        list[str] | None, _option("IDS", "Give these road edges a track: 17,18,40.", CHANGES)
+        list[str] | None, option("IDS", "Give these road edges a track: 17,18,40.", panel=CHANGES)
     ] = None,
     upgrade_lines: Annotated[
-        list[str] | None, _option("FILE", "Give the roads along drawn lines a track.", CHANGES)
+        list[str] | None, option("FILE", "Give the roads along drawn lines a track.", panel=CHANGES)
     ] = None,
     close: Annotated[
-        list[str] | None, _option("NAME", "Close a street or bridge, in all layers.", CHANGES)
+        list[str] | None, option("NAME", "Close a street or bridge, in all layers.", panel=CHANGES)
     ] = None,
     close_bridge: Annotated[
-        list[str] | None, _option("NAME", "Close a bridge, but not the street of its name.", CHANGES)
+        list[str] | None, option("NAME", "Close a bridge, but not the street of its name.", panel=CHANGES)
     ] = None,
-    close_edges: Annotated[list[str] | None, _option("IDS", "Close exactly these edges.", CHANGES)] = None,
+    close_edges: Annotated[
+        list[str] | None, option("IDS", "Close exactly these edges.", panel=CHANGES)
+    ] = None,
     close_lines: Annotated[
-        list[str] | None, _option("FILE", "Close the streets along drawn lines.", CHANGES)
+        list[str] | None, option("FILE", "Close the streets along drawn lines.", panel=CHANGES)
     ] = None,
-    add: Annotated[list[str] | None, _option("FILE", "Add drawn lines as new tracks.", CHANGES)] = None,
+    add: Annotated[list[str] | None, option("FILE", "Add drawn lines as new tracks.", panel=CHANGES)] = None,
     snap_m: Annotated[
-        float, _option("METRES", "How far a new link's end may lie from a street.", "Reading")
+        float, option("METRES", "How far a new link's end may lie from a street.", panel="Reading")
     ] = 50.0,
     crs: CrsOption = None,
 ) -> "Proposal":
@@ -65,22 +63,18 @@ def _proposal(
 
 def _brief(
     *,
-    budget_km: Annotated[float | None, _option("KM", "The length of track to build.")] = None,
-    budget: Annotated[
-        float | None, _option("MONEY", "Or the money to spend, in the unit of --costs.")
-    ] = None,
-    costs: Annotated[str | None, _option("FILE", "A table of highway and cost_per_km.")] = None,
-    min_project_m: Annotated[
-        float, _option("METRES", "The shortest project; 0 allows single edges.")
-    ] = 100.0,
-    district: Annotated[list[str] | None, _option("NAME", "Build only here. Repeat it for more.")] = None,
-    exclude: Annotated[list[str] | None, _option("STREET", "Build nothing here. Repeat it for more.")] = None,
-    exclude_edges: Annotated[list[str] | None, _option("IDS", "Nor on these edges: 17,18,40.")] = None,
+    budget_km: Annotated[float | None, option("KM", "The length of track to build.")] = None,
+    budget: Annotated[float | None, option("MONEY", "Or the money to spend, in the unit of --costs.")] = None,
+    costs: Annotated[str | None, option("FILE", "A table of highway and cost_per_km.")] = None,
+    min_project_m: Annotated[float, option("METRES", "The shortest project; 0 allows single edges.")] = 100.0,
+    district: Annotated[list[str] | None, option("NAME", "Build only here. Repeat it for more.")] = None,
+    exclude: Annotated[list[str] | None, option("STREET", "Build nothing here. Repeat it for more.")] = None,
+    exclude_edges: Annotated[list[str] | None, option("IDS", "Nor on these edges: 17,18,40.")] = None,
     exclude_tracked: Annotated[
         bool, typer.Option("--exclude-tracked", help="Nor on roads that have a track beside them.")
     ] = False,
-    equity: Annotated[float, _option("W", "Trips from the worst-served district count 1 + W times.")] = 0.0,
-    rounds: Annotated[int, _option("N", "The most rounds of search. Fewer are quicker.")] = 40,
+    equity: Annotated[float, option("W", "Trips from the worst-served district count 1 + W times.")] = 0.0,
+    rounds: Annotated[int, option("N", "The most rounds of search. Fewer are quicker.")] = 40,
 ) -> "Brief":
     from bikeot.loaders.files.prices import read_prices
     from bikeot.planning.brief import Brief

@@ -1,16 +1,14 @@
 """`report` and `export`."""
 
-import inspect
 import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bikeot.commands.cities import CityArgument
-from bikeot.commands.groups import option_group
 from bikeot.commands.output import Format, FormatOption, print_rows
-from bikeot.commands.sources import _source_options
+from bikeot.commands.sources import with_optional_sources
 from bikeot.errors import InputError
 from bikeot.report.base_map import OSM_CREDIT, OSM_TILES, base_map
 
@@ -28,20 +26,8 @@ RunOption = Annotated[str | None, typer.Option(metavar="NAME", help="A run other
 PlanOption = Annotated[str | None, typer.Option(metavar="NAME", help="A plan other than the run's latest.")]
 
 
-def _sources_if_any(**options: Any) -> "Sources | None":
-    from bikeot.loaders.sources import Sources
-
-    defaults = inspect.signature(_source_options).parameters
-    return (
-        Sources(**options) if any(value != defaults[key].default for key, value in options.items()) else None
-    )
-
-
-vars(_sources_if_any)["__signature__"] = inspect.signature(_source_options)
-
-
 @app.command(rich_help_panel=PANEL)
-@option_group("sources", _sources_if_any)
+@with_optional_sources
 def report(
     city: CityArgument,
     *,

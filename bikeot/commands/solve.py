@@ -12,6 +12,7 @@ from bikeot.commands.output import Format, FormatOption, Row, print_object
 from bikeot.commands.progress import progress
 from bikeot.commands.solver_options import AlphaOption, OnewayOption, SolverName, with_solver
 from bikeot.commands.study_options import SchedulerOption
+from bikeot.db.driver import import_lightly
 from bikeot.errors import InputError
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ def solve_city(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Route a city's trips, then store and publish the fluxes and metrics."""
+    import_lightly()
     from bikeot.loaders.graph.load import load_city
     from bikeot.loaders.graph.runs import check_run_name, store_run
     from bikeot.run import solve

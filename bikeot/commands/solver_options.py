@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bikeot.commands.groups import Command, option_group
+from bikeot.commands.groups import Command, option, option_group
 
 if TYPE_CHECKING:
     from bikeot.solvers.base import Solver
@@ -21,8 +22,7 @@ class SolverName(StrEnum):
     SHARED = "shared"
 
 
-def _option(metavar: str | None, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Solver", show_default=False)
+_option = partial(option, panel="Solver")
 
 
 def _solver(

@@ -1,27 +1,28 @@
 """The options that say where a city comes from, for every command that reads one."""
 
 import inspect
-from collections.abc import Callable
-from functools import wraps
-from typing import Annotated, Any
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
+from bikeot.commands.groups import option, option_group
 
+if TYPE_CHECKING:
+    from bikeot.loaders.sources import Sources
 
-def _option(metavar: str, text: str, panel: str = "Source (give one)") -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+_option = partial(option, panel="Source (give one)")
 
 
 # Files are text and not paths: FILE:LAYER names a layer, a sheet or an archive's member.
-DistrictsOption = Annotated[str | None, _option("FILE", "Polygons of the districts.", "Districts")]
+DistrictsOption = Annotated[str | None, _option("FILE", "Polygons of the districts.", panel="Districts")]
 DistrictNameOption = Annotated[
-    str | None, _option("COLUMN", "The column of --districts with their names.", "Districts")
+    str | None, _option("COLUMN", "The column of --districts with their names.", panel="Districts")
 ]
 AdminLevelOption = Annotated[
-    int | None, _option("N", "Take OpenStreetMap's areas of this admin_level as districts.", "Districts")
+    int | None,
+    _option("N", "Take OpenStreetMap's areas of this admin_level as districts.", panel="Districts"),
 ]
 CrsOption = Annotated[
-    str | None, _option("EPSG:N", "The coordinate system of files that state none.", "Reading")
+    str | None, _option("EPSG:N", "The coordinate system of files that state none.", panel="Reading")
 ]
 
 
@@ -42,31 +43,30 @@ def _source_options(
     districts: DistrictsOption = None,
     district_name: DistrictNameOption = None,
     admin_level: AdminLevelOption = None,
-    boundary: Annotated[str | None, _option("FILE", "Polygons to cut the source to.", "Reading")] = None,
+    boundary: Annotated[
+        str | None, _option("FILE", "Polygons to cut the source to.", panel="Reading")
+    ] = None,
     rules: Annotated[
-        str, _option("default|paper", "Which OpenStreetMap tags make a road or a track.", "Reading")
+        str, _option("default|paper", "Which OpenStreetMap tags make a road or a track.", panel="Reading")
     ] = "default",
     crs: CrsOption = None,
     tolerance: Annotated[
-        float, _option("METRES", "How near lines with no node ids must come to meet (1).", "Reading")
+        float, _option("METRES", "How near lines with no node ids must come to meet (1).", panel="Reading")
     ] = 1.0,
 ) -> None:
     """The signature that `with_sources` lends to commands."""
 
 
-def with_sources(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the source options in place of its parameter `sources`, which gets them checked."""
-    options = inspect.signature(_source_options).parameters
+def _sources_if_any(**options: Any) -> "Sources | None":
+    defaults = inspect.signature(_source_options).parameters
+    return _sources(**options) if any(options[key] != defaults[key].default for key in options) else None
 
-    @wraps(command)
-    def run(**arguments: Any) -> None:
-        from bikeot.loaders.sources import Sources
 
-        sources = Sources(**{option: arguments.pop(option) for option in options})
-        command(sources=sources, **arguments)
+def _sources(**options: Any) -> "Sources":
+    from bikeot.loaders.sources import Sources
 
-    own = [one for one in inspect.signature(command).parameters.values() if one.name != "sources"]
-    signature = inspect.Signature([*own, *options.values()])
-    vars(run)["__signature__"] = signature
-    run.__annotations__ = {name: one.annotation for name, one in signature.parameters.items()}
-    return run
+    return Sources(**options)
+
+
+with_sources = option_group("sources", _sources, options=_source_options)
+with_optional_sources = option_group("sources", _sources_if_any, options=_source_options)

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bikeot.arrays import Floats
 from bikeot.city import City
 from bikeot.errors import InputError
 from bikeot.network import Layer
@@ -30,7 +29,7 @@ def close_bridges(city: City, run: Run) -> tuple[Closure, ...]:
     if not len(bridges):
         raise InputError(f"City {city.name!r} has no bridges: its source marks no street as one.")
     before, labels = Routing.as_run(city, run), street_labels(network)
-    crossings = _crossings(city, before.flow.flux)
+    crossings = city.bridges.crossings(before.flow.flux)
 
     def close(bridge: int) -> Closure:
         deck = bridges.of_edge == bridge
@@ -39,7 +38,7 @@ def close_bridges(city: City, run: Run) -> tuple[Closure, ...]:
             after = before.under(Weights.of(network, run.alpha, oneway=run.oneway, closed=deck))
         cut_off, extra_m, extra_cost_m = _losses(before, after)
         gain = (after.flow.flux - before.flow.flux) * (network.layer != Layer.TRANSFER)
-        gains, least = _crossings(city, gain), NOTICEABLE * displaced
+        gains, least = city.bridges.crossings(gain), NOTICEABLE * displaced
         gainers = [at for at in np.argsort(-gains, kind="stable")[:DIVERSIONS] if gains[at] > least]
         ridden = pd.Series(gain * network.length)[gain != 0].groupby(labels[gain != 0]).sum()
         return Closure(
@@ -60,11 +59,6 @@ def close_bridges(city: City, run: Run) -> tuple[Closure, ...]:
         map_solves(close, range(len(bridges))), key=lambda one: (-one.trips_cut_off, -one.extra_cost_km)
     )
     return tuple(replace(closure, rank=rank) for rank, closure in enumerate(closures, start=1))
-
-
-def _crossings(city: City, flux: Floats) -> Floats:
-    line = city.bridges.screen_line
-    return np.bincount(city.bridges.of_edge[line], flux[line], len(city.bridges)).astype(float)
 
 
 def _losses(before: Routing, after: Routing) -> tuple[float, float, float]:

@@ -13,7 +13,6 @@ from bikeot.demand import Demand
 from bikeot.report.overlays import Overlay
 from bikeot.report.packing import coarse, coded, shapes
 from bikeot.report.solves import Stop
-from bikeot.studies.draws import bridge_flux
 
 TOLERANCE_DEGREES = 1e-5  # about a metre: outlines are simplified by this much
 TRACE = 1e-9  # of all trips: the dynamics leave less than this on every edge, which would not compress
@@ -73,7 +72,7 @@ def _stop(city: City, trips: float, stop: Stop) -> dict[str, Any]:
         "overlap": stop.summary.overlap,
         "detour": stop.summary.detour,
         "flux": np.where(stop.flux > TRACE * trips, stop.flux, 0),
-        "bridges": bridge_flux(city.bridges, stop.flux),
+        "bridges": city.bridges.crossings(stop.flux),
         "nodes": {"overlap": coarse(service.node_overlap), "detour": coarse(service.node_detour)},
         "districts": {key: getattr(service, f"district_{key}") for key in ("r", "overlap", "detour")},
     }

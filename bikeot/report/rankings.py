@@ -11,7 +11,6 @@ from bikeot.network import Layer
 from bikeot.planning.results import Scenario, StreetChange
 from bikeot.run import Run
 from bikeot.service import district_km
-from bikeot.studies.draws import bridge_flux
 from bikeot.studies.spread import Draws
 
 ROWS = 20
@@ -32,7 +31,7 @@ class Place:
 
 def bridges(city: City, run: Run) -> list[Place]:
     """The busiest of the bridges that carry trips."""
-    flux, names = bridge_flux(city.bridges, run.flux), city.bridges.names
+    flux, names = city.bridges.crossings(run.flux), city.bridges.names
     safe = city.bridges.screen_line & (city.network.is_bike | city.has_track)
     ranked = sorted(np.flatnonzero(flux).tolist(), key=lambda bridge: (-flux[bridge], names[bridge]))[:ROWS]
     return [_place(city, names[at], flux[at] / run.demand.total, deck(city, at), safe) for at in ranked]

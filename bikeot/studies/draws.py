@@ -6,7 +6,6 @@ from itertools import chain
 import numpy as np
 
 from bikeot.arrays import Floats
-from bikeot.bridges import Bridges
 from bikeot.city import City
 from bikeot.demand import Demand
 from bikeot.errors import InputError
@@ -51,12 +50,6 @@ def repeat_run(
     return Draws(**{key: Spread(np.array([draw[key] for draw in figures])) for key in figures[0]})
 
 
-def bridge_flux(bridges: Bridges, flux: Floats) -> Floats:
-    """The trips that cross each bridge."""
-    line = bridges.screen_line
-    return np.bincount(bridges.of_edge[line], flux[line], len(bridges)).astype(float)
-
-
 def _draw(like: tuple[City, float, Solver, bool], demand: Demand) -> dict[str, Floats]:
     city, alpha, solver, oneway = like
     return _figures(city, solve(city, alpha=alpha, solver=solver, demand=demand, oneway=oneway))
@@ -64,4 +57,4 @@ def _draw(like: tuple[City, float, Solver, bool], demand: Demand) -> dict[str, F
 
 def _figures(city: City, run: Run) -> dict[str, Floats]:
     districts = {key: values for key, values in vars(run.service).items() if key.startswith("district_")}
-    return districts | {"bridge_flux": bridge_flux(city.bridges, run.flux)}
+    return districts | {"bridge_flux": city.bridges.crossings(run.flux)}

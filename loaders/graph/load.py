@@ -27,13 +27,13 @@ def load_city(
     Without `details`, edges have no names or shapes and nodes no source ids: solving needs none of them.
     """
     with transaction(db, name) as tx:
-        city = read_city(tx, details=details)
+        city = read_stored_city(tx, details=details)
     return (
         city if districts is None else _part(city, [districts] if isinstance(districts, str) else districts)
     )
 
 
-def read_city(tx: Transaction, *, details: bool) -> City:
+def read_stored_city(tx: Transaction, *, details: bool) -> City:
     stored = tx.properties
     nodes = _columns(tx.run("city/junctions", details=details)[0], stored["nodes"], tx.city)
     edges = _columns(tx.run("city/edges", details=details)[0], stored["edges"], tx.city)
