@@ -20,7 +20,7 @@ def igraph_solver(network: Network, demand: Demand) -> Callable[[Weights], Float
 
     def fluxes(weights: Weights) -> Floats:
         pairs = graph.edge_betweenness(sources=origins, targets=origins, weights=weights.forward.tolist())
-        return np.multiply(pairs, 2 / (len(origins) - 1), dtype=np.float64)
+        return np.asarray(2 * np.array(pairs) / (len(origins) - 1))
 
     return fluxes
 
