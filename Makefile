@@ -8,7 +8,7 @@ demo: $(VENV)/.demo
 	$(BIN)/bikeot demo
 
 test: $(VENV)/.dev
-	$(BIN)/pytest $(PYTEST_ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(PYTEST_ARGS)
 
 # The solvers again, compiled for x86 with AVX2 only and for a processor with no extensions at all.
 SOLVER_TESTS := tests/test_exact.py tests/test_dynamics.py tests/test_shared.py

@@ -5,6 +5,7 @@ Blocks that cannot run here are fenced as `shell` or `text`. test_queries.py run
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -34,7 +35,7 @@ def home(tmp_path_factory):
 @pytest.mark.parametrize(
     "page", [path for path in PAGES if BLOCK.search(PAGES[path])], ids=lambda path: path.stem
 )
-def test_examples_run(page, data, home, tmp_path, monkeypatch):
+def test_examples_run(page, data, home, cli, tmp_path, monkeypatch):
     with bikeot.connect() as db:
         for row in list_cities(db):
             bikeot.drop_city(db, row["city"])
@@ -46,8 +47,19 @@ def test_examples_run(page, data, home, tmp_path, monkeypatch):
         if language == "python":
             exec(code, names)
         else:
-            done = subprocess.run(["bash", "-e", "-c", code], capture_output=True, text=True, check=False)
-            assert done.returncode == 0, f"{code}\n{done.stderr}"
+            run_shell(code, cli)
+
+
+def run_shell(code, cli):
+    """A block of nothing but bikeot's commands runs in this process, which saves seconds on each."""
+    commands = [shlex.split(line, comments=True) for line in code.replace("\\\n", "").splitlines()]
+    if any(words[0] != "bikeot" or "|" in words for words in commands):
+        done = subprocess.run(["bash", "-e", "-c", code], capture_output=True, text=True, check=False)
+        assert done.returncode == 0, f"{code}\n{done.stderr}"
+        return
+    for words in commands:
+        outcome = cli(*(words[1:-2] if words[-2] == ">" else words[1:]))
+        assert outcome.code == 0, f"{words}\n{outcome.err}"
 
 
 def test_links_lead_somewhere():
