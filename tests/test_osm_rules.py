@@ -40,6 +40,7 @@ def layers(text, rules):
         ("track", None, "road"),
         ("service", None, "road"),
         ("service service=driveway", None, None),
+        ("service tunnel=yes access=destination", None, None),
         ("service service=parking_aisle", None, None),
         ("motorway", "road", None),
         ("trunk motorroad=yes", "road", None),

@@ -32,6 +32,7 @@ _UNBUILT = {"construction", "proposed", "planned", "abandoned", "disused", "raze
 _NO_THROUGH_ROUTE = {"driveway", "parking_aisle", "parking", "drive-through"}
 _ALLOWED = {"yes", "permissive", "designated", "official", "destination"}
 _CLOSED = {"no", "private"}
+_VISITORS_ONLY = {"destination", "delivery", "customers"}
 _TRACKS = {"track", "opposite_track"}
 
 
@@ -156,10 +157,13 @@ def _closed_to_bicycles(tags: Tags, *, signed: bool) -> str | None:
         return "ways where cycling is forbidden"
     if highway in _OPEN_IF_SIGNED and not (signed or bicycle in _ALLOWED):
         return "footways and paths not signed for bicycles"
-    if _access(tags, "bicycle", "vehicle", "access") in _CLOSED:
+    access = _access(tags, "bicycle", "vehicle", "access")
+    if access in _CLOSED:
         return "private or closed ways"
     if highway == "service" and tags.get("service") in _NO_THROUGH_ROUTE:
         return "driveways and parking aisles"
+    if highway == "service" and access in _VISITORS_ONLY:
+        return "service roads that are for visitors and deliveries only"
     return None
 
 
