@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from bikeot.loaders.sources import Sources
 
 app = typer.Typer()
+districts_app = typer.Typer()  # apart, so that help lists it with the stored data
 
 
 @app.command()
@@ -50,7 +51,7 @@ def ingest(
     print_object(result, form)
 
 
-@app.command("districts", rich_help_panel="Stored data")
+@districts_app.command("districts", rich_help_panel="Stored data")
 def set_districts(
     name: Annotated[str, typer.Argument(metavar="CITY", help="A stored city.")],
     *,

@@ -33,6 +33,7 @@ app = typer.Typer(
 )
 for group in (demo, ingest, solve, query, studies, counters, planning, report, figures, cities):
     app.add_typer(group.app)
+app.add_typer(ingest.districts_app)
 app.add_typer(db.app, name="db", rich_help_panel="Stored data")
 
 
