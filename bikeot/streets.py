@@ -3,21 +3,36 @@
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from bikeot.arrays import Ints, Objects
 from bikeot.network import Layer, Network
 
 MAX_TURN_DEGREES = 45
+NEAR, NEAR_M = " near ", 200.0
 
 
 def street_labels(network: Network) -> Objects:
-    """Each edge's name. Unnamed edges that continue one another share a label, such as "Unnamed road 17"."""
+    """Each edge's name. Unnamed edges that continue one another share a label: "Unnamed road 17 near X"."""
     labels = network.name.copy()
     unnamed = np.flatnonzero(~labels.astype(bool) & (network.layer != Layer.TRANSFER))
     kinds = np.where(network.is_bike[unnamed], "track", "road")
-    numbers = _strokes(network, unnamed) + 1
-    labels[unnamed] = [f"Unnamed {kind} {number}" for kind, number in zip(kinds, numbers, strict=True)]
+    strokes = _strokes(network, unnamed)
+    longest_first = np.argsort(-network.length[unnamed], kind="stable")
+    longest = unnamed[longest_first[np.unique(strokes[longest_first], return_index=True)[1]]]
+    places = [f"{NEAR}{name}" if name else "" for name in _nearest_names(network, longest)]
+    labels[unnamed] = [
+        f"Unnamed {kind} {at + 1}{places[at]}" for kind, at in zip(kinds, strokes, strict=True)
+    ]
     return labels
+
+
+def _nearest_names(network: Network, edges: Ints) -> Objects:
+    """The name of the edge whose middle is nearest to each one's, or None if none is within `NEAR_M`."""
+    middles = (network.xy[network.u] + network.xy[network.v]) / 2
+    named = np.flatnonzero(network.name.astype(bool))
+    _, nearest = KDTree(middles[named]).query(middles[edges], distance_upper_bound=NEAR_M)
+    return np.append(network.name[named], np.array(None))[nearest]
 
 
 def _strokes(network: Network, edges: Ints) -> Ints:

@@ -32,6 +32,7 @@ def test_names_match_whatever_their_case_spacing_and_accents_encoding():
 
 def test_unnamed_streets_go_by_the_labels_that_queries_print():
     assert metres(SELECT.street("Unnamed road 1")) == 200
+    assert metres(SELECT.street("Unnamed road 1 near Ågade")) == 200
 
 
 def test_a_misspelt_name_gets_suggestions():

@@ -22,7 +22,7 @@ from bikeot.districts import NO_DISTRICT
 from bikeot.errors import InputError, suggest
 from bikeot.network import Layer, Network
 from bikeot.planning.results import Link
-from bikeot.streets import street_labels
+from bikeot.streets import NEAR, street_labels
 from bikeot.tracks import BESIDE_M, MOST
 
 log = logging.getLogger(__name__)
@@ -108,6 +108,10 @@ class Selector:
         labelled = np.flatnonzero(self._labels.astype(bool) & (self._network.layer != Layer.TRANSFER))
         groups = pd.Series(labelled).groupby(list(map(_fold, self._labels[labelled]))).indices
         named = {str(name): labelled[rows] for name, rows in groups.items()}
+        short = {
+            name.partition(NEAR)[0]: edges for name, edges in named.items() if name.startswith("unnamed ")
+        }
+        named = short | named
         for at, name in enumerate(map(_fold, self._city.bridges.names)):
             deck = np.flatnonzero(self._city.bridges.of_edge == at)
             named[name] = np.union1d(named.get(name, deck), deck)
