@@ -1,8 +1,9 @@
 """The state that the dynamics converge to, computed directly: every trip on its cheapest path."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from bikeot.network import Network
 from bikeot.solvers.base import Solver
 from bikeot.solvers.blocks import EMPTY, flat_trips, grains_per_trip, origin_blocks
 from bikeot.solvers.elimination import eliminate
-from bikeot.solvers.hierarchy import Shortcuts, customize, empty_shortcuts, split_customization, unpack
+from bikeot.solvers.hierarchy import Edges, Shortcuts, customize, empty_shortcuts, split_customization, unpack
 from bikeot.solvers.phast import LANES, UNSERVED, empty_trees, grow, route_blocks, scope_of
 from bikeot.solvers.threads import share_out, thread_count
 from bikeot.weights import Weights
@@ -40,7 +41,7 @@ class ExactRouter:
 
     def __init__(self, network: Network, demand: Demand) -> None:
         demand.check_within(network)
-        self._network = network
+        self._network, self._total_length = network, network.length.sum()
         self._elimination = eliminate(network)
         self._scope = scope_of(self._elimination, demand.origins)
         self._blocks = origin_blocks(self._elimination, demand, LANES)
@@ -64,7 +65,7 @@ class ExactRouter:
             unpack(shortcuts.parts, arc_flux, edge_flux)
             return edge_flux
 
-        flux = np.sum(share_out(work, count), axis=0) / grains
+        flux = reduce(np.add, share_out(work, count)) / grains
         cost, length, protected, unserved = sums
         return Flow(flux=flux, cost=cost, length=length, protected_length=protected, unserved=unserved)
 
@@ -87,15 +88,14 @@ class ExactRouter:
         network = self._network
         cost = np.stack([weights.forward, weights.backward] if weights.is_directed else [weights.forward])
         # No simple path costs more than this. It is the same for every α, so ticks are too.
-        ceiling = np.maximum(np.where(cost < np.inf, cost, 0), network.length).max(axis=0).sum()
-        tick = float(2.0 ** (np.ceil(np.log2(ceiling)) - 51))
-        measures = np.stack(np.broadcast_arrays(cost, network.length, network.length * weights.protected), -1)
+        ceiling = self._total_length + cost[(cost > network.length) & (cost < np.inf)].sum()
+        tick = 2.0 ** (math.ceil(math.log2(ceiling)) - 51)
+        edges = Edges(cost, network.length, weights.protected, self._tie_ticks, 1 / tick)
         shortcuts = empty_shortcuts(len(cost), len(self._elimination.head))
-        price = np.rint(cost / tick) + self._tie_ticks
         if (count := thread_count()) not in self._splits:
             self._splits[count] = split_customization(self._elimination, count)
         parts, top = self._splits[count]
-        work = partial(customize, self._elimination, price, measures, shortcuts)
+        work = partial(customize, self._elimination, edges, shortcuts)
         share_out(lambda tasks: [work(parts[task]) for task in tasks], len(parts))
         work(top)
         return shortcuts, tick

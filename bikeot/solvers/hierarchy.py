@@ -8,13 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bikeot.arrays import Floats, Ints
+from bikeot.arrays import Bools, Floats, Ints
 from bikeot.solvers.elimination import Elimination
 from bikeot.solvers.lanes import Index, kernel
 
 EDGE = 2**32 - 1  # in `parts`: the arc is an edge of the network
 ARC_WORK = 6  # what an arc costs to customize, counted in triangles
 MEASURES = 3  # cost, length and protected length
+
+
+class Edges(NamedTuple):
+    """The network's edges. An edge's price is its cost in whole ticks, plus its tie ticks."""
+
+    cost: Floats  # [direction][edge], with direction 0 from u to v
+    length: Floats
+    protected: Bools
+    tie_ticks: Floats
+    ticks_per_metre: float
 
 
 class Shortcuts(NamedTuple):
@@ -35,7 +45,7 @@ def split_customization(elimination: Elimination, parts: int) -> tuple[list[Ints
     first, head = elimination.first, elimination.head
     later_arcs = first[elimination.tail + 1] - np.arange(len(head))
     work = np.bincount(head, later_arcs + ARC_WORK, len(elimination.rank)).astype(float)
-    root, load = _subtrees(first, head, work, work.sum() / (parts + 1))
+    root, load = _subtrees(first, head, work, work.sum() / (2 * parts))
     # Each subtree, largest first, goes to the part that has least so far.
     part, loads = np.full(len(root) + 1, -1), np.zeros(parts)
     for top in sorted(np.unique(root[root >= 0]), key=lambda top: -load[top]):
@@ -59,17 +69,13 @@ def _subtrees(first: Index, head: Index, work: Floats, most: float) -> tuple[Int
 
 
 @kernel
-def customize(
-    elimination: Elimination, edge_price: Floats, edge_measures: Floats, out: Shortcuts, nodes: Ints
-) -> None:
+def customize(elimination: Elimination, edges: Edges, out: Shortcuts, nodes: Ints) -> None:
     """Price the arcs up from some nodes, in order of rank, given those of the nodes below them.
 
-        price(j → k) = min(edges j → k, min over i below both of price(j → i) + price(i → k))
-
-    `edge_price` and `edge_measures` are laid out [direction][edge], with direction 0 from u to v.
+    price(j → k) = min(edges j → k, min over i below both of price(j → i) + price(i → k))
     """
     first, tail, head = elimination.first, elimination.tail, elimination.head
-    directions = len(edge_price)
+    directions = len(edges.cost)
     best = np.full(len(first), np.inf)
     choice = np.full(len(first), 0)  # both parts in one word, so that choosing needs no branch
     for j in nodes:
@@ -78,7 +84,8 @@ def customize(
             price, price_back = out.price[way], out.price[back]
             for e in range(elimination.first_edge[j], elimination.first_edge[j + 1]):
                 k, edge = elimination.edge_head[e], elimination.edge[e]
-                offer = edge_price[way if elimination.edge_is_upward[e] else back, edge]
+                cost = edges.cost[way if elimination.edge_is_upward[e] else back, edge]
+                offer = np.rint(cost * edges.ticks_per_metre) + edges.tie_ticks[edge]
                 if offer < best[k]:
                     best[k], choice[k] = offer, np.int64(e) << 32 | EDGE
             for b in range(elimination.first_below[j], elimination.first_below[j + 1]):
@@ -97,8 +104,9 @@ def customize(
                 to_j, to_k = np.uint32(choice[k] & EDGE), np.uint32(choice[k] >> 32)
                 if to_j == EDGE:
                     along, to_k = way if elimination.edge_is_upward[to_k] else back, elimination.edge[to_k]
-                    for m in range(MEASURES):
-                        out.measures[way, arc, m] = edge_measures[along, to_k, m]
+                    out.measures[way, arc, 0] = edges.cost[along, to_k]
+                    out.measures[way, arc, 1] = edges.length[to_k]
+                    out.measures[way, arc, 2] = edges.length[to_k] * edges.protected[to_k]
                 else:
                     for m in range(MEASURES):
                         out.measures[way, arc, m] = out.measures[back, to_j, m] + out.measures[way, to_k, m]
