@@ -20,6 +20,7 @@ PANEL = "Stored data"
 RUN_TABLE = ("run", "published", "origins", "cost_km", "overlap", "detour", "converged")
 
 CityArgument = Annotated[str, typer.Argument(help="The city's name.", show_default=False)]
+RunOption = Annotated[str | None, typer.Option(metavar="NAME", help="A run other than the published one.")]
 
 
 def database() -> "Database":

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bikeot.commands.cities import CityArgument, database
+from bikeot.commands.cities import CityArgument, RunOption, database
 from bikeot.commands.demand_options import with_demand_to_fit
 from bikeot.commands.groups import option, option_group
 from bikeot.commands.output import Format, FormatOption, Row, print_object, print_rows
@@ -58,9 +58,7 @@ def validate_run(
     city: CityArgument,
     *,
     read_counts: Callable[..., "Counts"],
-    run: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A run other than the published one.")
-    ] = None,
+    run: RunOption = None,
     plot: PlotOption = None,
     crs: CrsOption = None,
     form: FormatOption = Format.TABLE,

@@ -45,7 +45,8 @@ def scenario(
     """Upgrade streets, close them or add links, and compare the published run's trips before and after."""
     from bikeot.loaders.graph.load import load_city
     from bikeot.loaders.graph.plans import load_plan
-    from bikeot.loaders.graph.proposals import check_free, published_run
+    from bikeot.loaders.graph.proposals import check_free
+    from bikeot.loaders.graph.runs import named_run
     from bikeot.loaders.graph.scenarios import store_scenario
     from bikeot.planning.scenario import run_scenario
 
@@ -54,7 +55,7 @@ def scenario(
     with database() as db:
         check_free(db, city, "Scenario", name, replace=replace)
         stored = load_city(db, city)
-        run_name, run = published_run(db, stored)
+        run_name, run = named_run(db, stored)
         planned = None if plan is None else load_plan(db, stored, plan).changes(first)
         result = run_scenario(stored, run, proposal.changes(stored, on_top_of=planned))
         name = store_scenario(db, stored, result, run=run_name, name=name, replace=replace)
@@ -71,12 +72,12 @@ def criticality(
     from bikeot.db.queries import query
     from bikeot.loaders.graph.closures import store_closures
     from bikeot.loaders.graph.load import load_city
-    from bikeot.loaders.graph.proposals import published_run
+    from bikeot.loaders.graph.runs import named_run
     from bikeot.planning.criticality import close_bridges
 
     with database() as db:
         stored = load_city(db, city)
-        run_name, run = published_run(db, stored)
+        run_name, run = named_run(db, stored)
         store_closures(db, stored, close_bridges(stored, run), run=run_name)
         rows = query(db, "criticality", city=city, limit=limit)
     print_rows(rows, form, columns=rows.columns)
@@ -95,13 +96,14 @@ def plan(
     """Choose the stretches of new track that save most within a budget, in the order to build them."""
     from bikeot.loaders.graph.load import load_city
     from bikeot.loaders.graph.plans import store_plan
-    from bikeot.loaders.graph.proposals import check_free, published_run
+    from bikeot.loaders.graph.proposals import check_free
+    from bikeot.loaders.graph.runs import named_run
     from bikeot.planning.plan import make_plan
 
     with database() as db:
         check_free(db, city, "Plan", name, replace=replace)
         stored = load_city(db, city)
-        run_name, run = published_run(db, stored)
+        run_name, run = named_run(db, stored)
         result = make_plan(stored, run, brief)
         name = store_plan(db, stored, result, run=run_name, name=name, replace=replace)
     log.info(f"Stored the plan as {name!r}.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bikeot.commands.cities import CityArgument
+from bikeot.commands.cities import CityArgument, RunOption
 from bikeot.commands.output import Format, FormatOption, print_rows
 from bikeot.commands.sources import with_optional_sources
 from bikeot.errors import InputError
@@ -22,7 +22,6 @@ app = typer.Typer()
 
 PANEL = "Output"
 
-RunOption = Annotated[str | None, typer.Option(metavar="NAME", help="A run other than the published one.")]
 PlanOption = Annotated[str | None, typer.Option(metavar="NAME", help="A plan other than the run's latest.")]
 
 
@@ -43,8 +42,9 @@ def report(
 ) -> None:
     """Write a city's report: one HTML file with a map. Given a source, ingest and solve the city first."""
     from bikeot.db.connection import connect
-    from bikeot.loaders.graph.findings import load_findings, named_run
+    from bikeot.loaders.graph.findings import load_findings
     from bikeot.loaders.graph.load import load_city
+    from bikeot.loaders.graph.runs import named_run
     from bikeot.report.atomic import check_target
     from bikeot.report.page import SUFFIXES, write_report
 
@@ -102,8 +102,9 @@ def export_city(
     """Write a city's edges, nodes, districts and projects with their metrics, for QGIS and the like."""
     from bikeot.db.catalogue import list_runs
     from bikeot.db.connection import connect
-    from bikeot.loaders.graph.findings import chosen_plan, named_run
+    from bikeot.loaders.graph.findings import chosen_plan
     from bikeot.loaders.graph.load import load_city
+    from bikeot.loaders.graph.runs import named_run
     from bikeot.report.export import check_export, export
 
     check_export(output, layer or ())

@@ -14,6 +14,7 @@ from bikeot.demand import Demand
 from bikeot.errors import InputError
 from bikeot.flow import Flow
 from bikeot.network import Network
+from bikeot.solvers.adaptation import DECAY_LIMIT
 from bikeot.solvers.base import Solver
 from bikeot.solvers.blocks import origin_blocks
 from bikeot.solvers.elimination import eliminate
@@ -28,7 +29,6 @@ from bikeot.weights import Weights
 
 FLOOR = 1e-10  # the least capacity, where the mean origin sends 1
 LEAST_WEIGHT = 1e-8  # where a typical trip costs 1
-DECAY_LIMIT = 0.7
 GROUPS = 16  # blocks are summed in this many fixed groups, so that threads do not change the rounding
 
 

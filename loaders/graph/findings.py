@@ -7,19 +7,11 @@ from bikeot.findings import Findings
 from bikeot.loaders.graph.closures import load_closures
 from bikeot.loaders.graph.draws import load_draws
 from bikeot.loaders.graph.plans import load_plans
-from bikeot.loaders.graph.revision import locked
-from bikeot.loaders.graph.runs import read_run
 from bikeot.loaders.graph.scenarios import load_scenarios
 from bikeot.loaders.graph.sweeps import load_sweep
 from bikeot.loaders.graph.validations import load_validation
 from bikeot.planning.results import Plan
 from bikeot.run import Run
-
-
-def named_run(db: Database, city: City, name: str | None = None) -> tuple[str, Run]:
-    """A run with its name: by default the published one."""
-    with locked(db, city) as tx:
-        return tx.find_run(name)["properties"]["name"], read_run(tx, name)
 
 
 def load_findings(db: Database, city: City, run_name: str, run: Run, *, plan: str | None = None) -> Findings:

@@ -8,23 +8,13 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from bikeot.city import City
 from bikeot.db.connection import Database, Row
 from bikeot.db.transaction import Transaction, check_name, transaction
 from bikeot.errors import InputError, suggest
-from bikeot.loaders.graph.revision import locked
-from bikeot.loaders.graph.runs import read_run
 from bikeot.loaders.graph.values import nullable
-from bikeot.run import Run
 
 T = TypeVar("T")
 Label: TypeAlias = Literal["Scenario", "Plan"]
-
-
-def published_run(db: Database, city: City) -> tuple[str, Run]:
-    """The published run with its name, to store results under even if another is published meanwhile."""
-    with locked(db, city) as tx:
-        return tx.find_run()["properties"]["name"], read_run(tx, None)
 
 
 def check_free(db: Database, city_name: str, label: Label, name: str | None, *, replace: bool) -> None:

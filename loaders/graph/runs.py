@@ -46,8 +46,13 @@ def check_run_name(db: Database, city_name: str, name: str) -> None:
 
 def load_run(db: Database, city: City, name: str | None = None) -> Run:
     """A stored run of this city: by default the published one."""
+    return named_run(db, city, name)[1]
+
+
+def named_run(db: Database, city: City, name: str | None = None) -> tuple[str, Run]:
+    """The same with its name, to keep to that run even if another is published meanwhile."""
     with locked(db, city) as tx:
-        return read_run(tx, name)
+        return tx.find_run(name)["properties"]["name"], read_run(tx, name)
 
 
 def read_run(tx: Transaction, name: str | None) -> Run:
